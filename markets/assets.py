@@ -1,0 +1,152 @@
+"""The physical assets: plants and stores. Power is in MW, energy in MWh."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+HOURS_PER_YEAR = 8760.0
+
+
+def constant(value: float) -> Floats:
+    """A series that never changes. Series of assets have one value per step, or this single one."""
+    return np.array([value], dtype=np.float64)
+
+
+@dataclass(frozen=True)
+class Commitment:
+    """What limits one unit of a plant. Only the planner reads it."""
+
+    unit_mw: float
+    min_output_mw: float = 0.0
+    ramp_mw_per_hour: float | None = None
+    min_up_hours: float = 0.0
+    min_down_hours: float = 0.0
+    start_cost: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """A generator's capacity, in equal blocks whose costs are evenly spaced from the first to the last.
+
+    Each series has one value per step, or a single value that holds throughout.
+    """
+
+    name: str
+    capacity_mw: float
+    variable_cost: Floats
+    availability: Floats = field(default_factory=lambda: constant(1.0))
+    last_block_cost: Floats | None = None
+    blocks: int = 1
+    co2_t_per_mwh: float = 0.0
+    fixed_cost_per_mw_year: float = 0.0
+    invest: bool = False
+    renewable: bool = False
+    """Its output follows a given series; what it does not sell counts as curtailed."""
+    commitment: Commitment | None = None
+
+    @property
+    def available_mw(self) -> Floats:
+        return self.capacity_mw * self.availability
+
+    @property
+    def block_increment(self) -> Floats:
+        """How much dearer each block is than the one before."""
+        if self.last_block_cost is None or self.blocks == 1:
+            return constant(0.0)
+        return (self.last_block_cost - self.variable_cost) / (self.blocks - 1)
+
+    def block_costs(self, carbon_price: float = 0.0) -> Floats:
+        """Cost per MWh by (step, block), with one row if it never changes."""
+        first = self.variable_cost + carbon_price * self.co2_t_per_mwh
+        return first[:, None] + self.block_increment[:, None] * np.arange(self.blocks)
+
+    def running_cost(self, output_mw: Floats, carbon_price: float = 0.0) -> Floats:
+        """Cost per hour of each step's output, with the cheapest blocks running first."""
+        block_mw = self.available_mw / self.blocks
+        full = np.floor(output_mw / np.where(block_mw > 0, block_mw, np.inf))
+        blocks_climbed = full * (output_mw - block_mw * (full + 1) / 2)
+        first = self.variable_cost + carbon_price * self.co2_t_per_mwh
+        return first * output_mw + self.block_increment * blocks_climbed
+
+    def margin_per_mw(self, price: Floats, carbon_price: float = 0.0) -> Floats:
+        """What one MW of capacity earns per hour in each step, as a price taker."""
+        margin = np.maximum(price - self.variable_cost - carbon_price * self.co2_t_per_mwh, 0.0)
+        increment = self.block_increment
+        running = np.minimum(np.floor(margin / np.where(increment > 0, increment, np.inf)) + 1, self.blocks)
+        running = np.where(increment > 0, running, self.blocks)
+        return self.availability * running * (margin - increment * (running - 1) / 2) / self.blocks
+
+
+@dataclass(frozen=True)
+class PolicyOptions:
+    """Settings of the built-in policies. Each policy reads its own and ignores the rest."""
+
+    horizon_hours: float = 24.0
+    forecast_error: float = 0.0
+    buy_below: float | None = None
+    sell_above: float | None = None
+
+
+@dataclass(frozen=True)
+class Store:
+    """A store. Power is measured at the grid and energy inside; each direction loses √(round trip).
+
+    stock[t] = retention · stock[t − 1] + hours · (efficiency · charge[t] − discharge[t] / efficiency)
+    """
+
+    name: str
+    charge_mw: float
+    discharge_mw: float
+    energy_mwh: float
+    round_trip_efficiency: float = 1.0
+    initial_fill: float = 0.0
+    """The share of `energy_mwh` held at the start. With foresight the store ends no lower."""
+    cyclic: bool = False
+    """With foresight the store chooses an equal start and end, and `initial_fill` is not used."""
+    self_discharge_per_hour: float = 0.0
+    variable_cost: float = 0.0
+    """Per MWh discharged."""
+    fixed_cost_per_mw_year: float = 0.0
+    """Per MW of discharge rating."""
+    policy: str = "foresight"
+    options: PolicyOptions = PolicyOptions()
+
+    @property
+    def efficiency(self) -> float:
+        """Of one direction."""
+        return math.sqrt(self.round_trip_efficiency)
+
+    @property
+    def initial_stock_mwh(self) -> float:
+        return self.initial_fill * self.energy_mwh
+
+    @property
+    def can_trade(self) -> bool:
+        return min(self.charge_mw, self.discharge_mw, self.energy_mwh) > 0
+
+    def retention(self, step_hours: float) -> float:
+        """The share of the stock carried into a step that survives it."""
+        return (1.0 - self.self_discharge_per_hour) ** step_hours
+
+    def buy_price(self, reserve_value: float) -> float:
+        """The price below which charging pays, when one more MWh in stock is worth `reserve_value`."""
+        return reserve_value * self.efficiency
+
+    def sell_price(self, reserve_value: float) -> float:
+        """The price above which discharging pays."""
+        return reserve_value / self.efficiency + self.variable_cost
+
+    def scaled(self, factor: float) -> Self:
+        """The same technology with every rating multiplied by `factor`."""
+        return replace(
+            self,
+            charge_mw=self.charge_mw * factor,
+            discharge_mw=self.discharge_mw * factor,
+            energy_mwh=self.energy_mwh * factor,
+        )

@@ -1,0 +1,24 @@
+"""The two ways a job can fail that are not bugs."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """The input is wrong. The message names the file, the place and the cause. Exit status 2."""
+
+
+class NoAnswerError(RuntimeError):
+    """The input is well formed, but the problem is infeasible or the search did not converge. Exit status 3."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence, with a leading space, that names the nearest known word or else lists them."""
+    names = list(known)
+    folded = {name.casefold(): name for name in names}
+    nearest = difflib.get_close_matches(word.casefold()[:100], folded, n=1, cutoff=0.5)
+    if nearest:
+        return f" Did you mean {folded[nearest[0]]!r}?"
+    if not names:
+        return ""
+    return f" Choose from: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."

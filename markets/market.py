@@ -1,0 +1,98 @@
+"""A whole market as plain data: load, assets and rules."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from markets.assets import HOURS_PER_YEAR, Floats, Plant, Store
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """How to model residual load as a Markov chain: learn it from a series, or take the given levels."""
+
+    step_mw: float | None = None
+    seasons: int | None = None
+    history_mw: Floats | None = None
+    """Residual load to learn from, in the market's step length. None is the market's own."""
+    history_start: np.datetime64 | None = None
+    levels_mw: Floats | None = None
+    transitions: Floats | None = None
+    """Probabilities by (level now, level next); each row sums to one."""
+
+
+@dataclass(frozen=True)
+class Regulation:
+    co2_cap_t_per_gwh: float | None = None
+    price_cap: float | None = None
+    capacity_payment_per_mw_year: float = 0.0
+    full_credit_hours: float = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    load_mw: Floats
+    value_of_lost_load: float
+    step_hours: float = 1.0
+    plants: tuple[Plant, ...] = ()
+    stores: tuple[Store, ...] = ()
+    entrants: tuple[Store, ...] = ()
+    """One MW of each storage technology that may enter. They do not trade until `built` makes stores of them."""
+    co2_price: float = 0.0
+    regulation: Regulation = Regulation()
+    uncertainty: Uncertainty = Uncertainty()  # noqa: RUF009 (frozen)
+    start: np.datetime64 | None = None
+    """The start of the first step in UTC, where the series have times."""
+
+    @property
+    def steps(self) -> int:
+        return len(self.load_mw)
+
+    @property
+    def years(self) -> float:
+        """The factor that pro-rates a yearly amount."""
+        return self.steps * self.step_hours / HOURS_PER_YEAR
+
+    @property
+    def scarcity_price(self) -> float:
+        """What load bids: its value, or the price cap where that is lower."""
+        cap = self.regulation.price_cap
+        return self.value_of_lost_load if cap is None else min(cap, self.value_of_lost_load)
+
+    @property
+    def co2_cap_t(self) -> float | None:
+        rate = self.regulation.co2_cap_t_per_gwh
+        return None if rate is None else rate * float(self.load_mw.sum()) * self.step_hours / 1000
+
+    @property
+    def residual_load_mw(self) -> Floats:
+        """Load less all that the renewables of given capacity could supply."""
+        given = (plant.available_mw for plant in self.plants if plant.renewable and not plant.invest)
+        return self.load_mw - sum(given, np.zeros(1))
+
+    @property
+    def fixed_cost(self) -> float:
+        """Of every asset that stands, over the whole run."""
+        plants = sum(plant.fixed_cost_per_mw_year * plant.capacity_mw for plant in self.plants)
+        stores = sum(store.fixed_cost_per_mw_year * store.discharge_mw for store in self.stores)
+        return (plants + stores) * self.years
+
+    @property
+    def candidates(self) -> tuple[Plant | Store, ...]:
+        """The technologies whose capacity is open to entry."""
+        return (*(plant for plant in self.plants if plant.invest), *self.entrants)
+
+    def built(self, capacity_mw: Mapping[str, float]) -> Self:
+        """The market once these capacities stand. An entrant that is not named becomes a store of 0 MW."""
+        plants = tuple(
+            replace(plant, capacity_mw=capacity_mw[plant.name]) if plant.name in capacity_mw else plant
+            for plant in self.plants
+        )
+        entered = tuple(unit.scaled(capacity_mw.get(unit.name, 0.0)) for unit in self.entrants)
+        return replace(self, plants=plants, stores=self.stores + entered, entrants=())
+
+    def per_step(self, series: Floats) -> Floats:
+        """An asset's series with one value for every step."""
+        return np.broadcast_to(series, self.steps)

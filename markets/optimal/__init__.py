@@ -1,0 +1,1 @@
+"""Least-cost schedules. They inform bids and plans; only the auction sets results."""

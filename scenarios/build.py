@@ -1,0 +1,155 @@
+"""Turn a checked scenario file into a market: read its series and make its assets."""
+
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from markets.assets import Commitment, Floats, Plant, PolicyOptions, Store, constant
+from markets.errors import InputError
+from markets.market import Market, Regulation, Uncertainty
+from scenarios import limits
+from scenarios.schema import GeneratorTable, ScenarioFile, StorageTable, StoreTable, UncertaintyTable
+from scenarios.timeline import Timeline, Wanted, line_up
+
+RESERVED_NAMES = ("load", "lost_load", "curtailed")
+"""These would collide with columns of `hourly.csv`."""
+
+
+def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, ...]]:
+    """The market, and what the user should know about how its series were read."""
+    _check_agents(spec)
+    wanted = _wanted_series(spec)
+    timeline = line_up(wanted, folder, spec.market.step_minutes)
+    _check_series(spec, wanted, timeline)
+    uncertainty, notices = _uncertainty(spec.uncertainty, folder, timeline.step_minutes)
+    load = timeline.values.get("market.load")
+    market = Market(
+        load_mw=np.zeros(0) if load is None else np.broadcast_to(load, timeline.steps).copy(),
+        value_of_lost_load=spec.market.value_of_lost_load,
+        step_hours=timeline.step_minutes / 60,
+        plants=tuple(_plant(table, timeline.values) for table in spec.generators),
+        stores=tuple(_store(table, *_ratings(table)) for table in spec.stores),
+        entrants=tuple(_store(table, 1.0, 1.0, table.hours) for table in spec.entrants),
+        co2_price=spec.market.co2_price,
+        regulation=Regulation(**spec.regulation.model_dump()),
+        uncertainty=uncertainty,
+        start=timeline.start,
+    )
+    return market, timeline.notices + notices
+
+
+def _check_agents(spec: ScenarioFile) -> None:
+    names = Counter(table.name for table in (*spec.generators, *spec.stores, *spec.entrants))
+    for name, count in names.items():
+        if count > 1:
+            raise InputError(f"duplicate name {name!r}: {count} agents have it, and each needs its own.")
+        if name in RESERVED_NAMES:
+            raise InputError(f"name {name!r} is taken by the result column {name}_mw; choose another.")
+    _check_limit(len(names), limits.MAX_AGENTS, "agents")
+    _check_limit(sum(table.blocks for table in spec.generators), limits.MAX_BLOCKS, "blocks")
+    candidates = len(spec.entrants) + sum(table.invest for table in spec.generators)
+    _check_limit(candidates, limits.MAX_ENTRANTS, "entrants and generators with invest")
+    if spec.market.load is None and spec.uncertainty.levels_mw is None:
+        raise InputError("market.load: is required.")
+
+
+def _check_limit(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what} are past the limit of {limit:,}.")
+
+
+def _wanted_series(spec: ScenarioFile) -> dict[str, Wanted]:
+    wanted = {} if spec.market.load is None else {"market.load": Wanted(spec.market.load, "power")}
+    for table in spec.generators:
+        prefix = f"generators.{table.name}"
+        if table.available_mw is not None:
+            wanted[f"{prefix}.available_mw"] = Wanted(table.available_mw, "power")
+        if table.availability is not None:
+            wanted[f"{prefix}.availability"] = Wanted(table.availability, "share")
+        for key in ("variable_cost", "last_block_cost", "cost_shift"):
+            if getattr(table, key) is not None:
+                wanted[f"{prefix}.{key}"] = Wanted(getattr(table, key), "price")
+    return wanted
+
+
+def _check_series(spec: ScenarioFile, wanted: Mapping[str, Wanted], timeline: Timeline) -> None:
+    stores = len(spec.stores) + len(spec.entrants)
+    _check_limit(timeline.steps, limits.MAX_STEPS, "steps")
+    _check_limit(timeline.steps * (len(spec.generators) + stores), limits.MAX_AGENT_STEPS, "steps × agents")
+    _check_limit(timeline.steps * stores, limits.MAX_STORE_STEPS, "steps × stores")
+    largest = limits.MAX_MAGNITUDE
+    ranges = {"power": (0.0, largest), "share": (0.0, 1.0), "price": (-largest, largest)}
+    for key, series in wanted.items():
+        values, (low, high) = timeline.values[key], ranges[series.quantity]
+        outside = np.flatnonzero(~((values >= low) & (values <= high)))
+        if len(outside):
+            value, file = values[outside[0]], getattr(series.source, "file", None)
+            place = f" in step {outside[0] + 1}" if len(values) > 1 else ""
+            bound = f"at least {low:g}" if value < low else f"at most {high:g}"
+            raise InputError(f"{key}: must be {bound}, but is {value:g}{place}{f' of {file}' if file else ''}.")
+
+
+def _plant(table: GeneratorTable, values: Mapping[str, Floats]) -> Plant:
+    prefix = f"generators.{table.name}"
+    capacity_mw = table.capacity_mw or 0.0
+    availability = values.get(f"{prefix}.availability", constant(1.0))
+    if table.available_mw is not None:
+        available_mw = values[f"{prefix}.available_mw"]
+        capacity_mw = float(available_mw.max())
+        availability = available_mw / (capacity_mw or 1.0)
+    shift = values.get(f"{prefix}.cost_shift", constant(0.0))
+    first = values[f"{prefix}.variable_cost"] + shift
+    last = None
+    if table.last_block_cost is not None and table.blocks > 1:
+        last = values[f"{prefix}.last_block_cost"] + shift
+        if np.any(last < first):  # the blocks are equal in size, so only the set of costs matters
+            first, last = np.minimum(first, last), np.maximum(first, last)
+    return Plant(
+        name=table.name,
+        capacity_mw=capacity_mw,
+        variable_cost=first,
+        availability=availability,
+        last_block_cost=last,
+        blocks=table.blocks,
+        co2_t_per_mwh=table.co2_t_per_mwh,
+        fixed_cost_per_mw_year=table.fixed_cost_per_mw_year,
+        invest=table.invest,
+        renewable=table.available_mw is not None or not isinstance(table.availability, float | None),
+        commitment=Commitment(**table.commitment.model_dump()) if table.commitment else None,
+    )
+
+
+def _ratings(table: StoreTable) -> tuple[float, float, float]:
+    return table.power_mw or table.charge_mw or 0.0, table.power_mw or table.discharge_mw or 0.0, table.energy_mwh
+
+
+def _store(table: StorageTable, charge_mw: float, discharge_mw: float, energy_mwh: float) -> Store:
+    return Store(
+        name=table.name,
+        charge_mw=charge_mw,
+        discharge_mw=discharge_mw,
+        energy_mwh=energy_mwh,
+        round_trip_efficiency=table.round_trip_efficiency,
+        initial_fill=0.0 if table.initial_fill == "cyclic" else table.initial_fill,
+        cyclic=table.initial_fill == "cyclic",
+        self_discharge_per_hour=table.self_discharge_per_hour,
+        variable_cost=table.variable_cost,
+        fixed_cost_per_mw_year=table.fixed_cost_per_mw_year,
+        policy=table.policy,
+        options=PolicyOptions(table.horizon_hours, table.forecast_error, table.buy_below, table.sell_above),
+    )
+
+
+def _uncertainty(table: UncertaintyTable, folder: Path, step_minutes: float) -> tuple[Uncertainty, tuple[str, ...]]:
+    if table.levels_mw is not None and table.transitions is not None:
+        weights = np.array(table.transitions)
+        transitions = weights / weights.sum(axis=1, keepdims=True)
+        given = Uncertainty(table.step_mw, table.seasons, levels_mw=np.array(table.levels_mw), transitions=transitions)
+        return given, ()
+    if table.history is None:
+        return Uncertainty(table.step_mw, table.seasons), ()
+    key = "uncertainty.history"
+    history = line_up({key: Wanted(table.history, "power")}, folder, step_minutes)
+    return Uncertainty(table.step_mw, table.seasons, history.values[key], history.start), history.notices

@@ -1,0 +1,14 @@
+"""The largest inputs that are accepted. Anything past them is refused before work starts."""
+
+MAX_SCENARIO_BYTES = 50_000_000
+MAX_STEPS = 2_000_000
+MAX_AGENTS = 5_000
+MAX_ENTRANTS = 30
+"""Storage entrants and generators with `invest`, together."""
+MAX_BLOCKS = 20_000
+"""Of all generators together."""
+MAX_AGENT_STEPS = 200_000_000
+MAX_STORE_STEPS = 20_000_000
+MAX_FIRMS = 1_000_000
+MAX_NAME_LENGTH = 100
+MAX_MAGNITUDE = 1e12

@@ -1,0 +1,80 @@
+"""Overrides such as `entrants.battery_4h.hours=6`, applied to a scenario before it is checked."""
+
+import copy
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from markets.errors import InputError, suggest
+
+Settings = Mapping[str, Any] | Iterable[str]
+"""Dotted keys with their values, or `KEY=VALUE` texts."""
+
+NAMED_LISTS = ("generators", "stores", "entrants")
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text itself, so that a word needs no quotes."""
+    text = text.strip()
+    for spelling in (text, text.lower() if text.isalpha() else f"0{text}"):  # also True and .5
+        try:
+            parsed = tomllib.loads(f"value = {spelling}")
+        except (ValueError, RecursionError):
+            continue
+        if len(parsed) == 1:
+            return parsed["value"]
+    return text
+
+
+def as_mapping(settings: Settings) -> dict[str, Any]:
+    if isinstance(settings, Mapping):
+        return {key: value.tolist() if hasattr(value, "tolist") else value for key, value in settings.items()}
+    pairs = {}
+    for setting in [settings] if isinstance(settings, str) else settings:
+        key, equals, value = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {setting}: write KEY=VALUE, as in market.co2_price=80.")
+        pairs[key.strip()] = parse_value(value)
+    return pairs
+
+
+def apply(document: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
+    """A copy of the document with the settings in it. The value `none` removes a key or a named entry."""
+    changed = copy.deepcopy(dict(document))
+    for key, value in as_mapping(settings).items():
+        _set(changed, key, value)
+    return changed
+
+
+def _set(document: dict[str, Any], key: str, value: Any) -> None:
+    remove = value is None or (isinstance(value, str) and value.lower() == "none")
+    head, _, rest = key.partition(".")
+    table, path = document, key
+    if head in NAMED_LISTS and rest:
+        table = _entry(document.get(head), rest, key)
+        path = rest[len(table["name"]) + 1 :]
+        if not path and remove:
+            document[head].remove(table)
+            return
+        if not path:
+            raise InputError(f"--set {key}: name a key of that entry, as in {key}.variable_cost=5.")
+    *parents, last = path.split(".")
+    for parent in parents:
+        table = table.setdefault(parent, {})
+        if not isinstance(table, dict):
+            raise InputError(f"--set {key}: {parent} is a plain value here, not a table with a key {last!r}.")
+    if remove:
+        table[last] = None  # kept until the check, so that a misspelt key is still noticed
+    else:
+        table[last] = value
+
+
+def _entry(entries: Any, rest: str, key: str) -> dict[str, Any]:
+    """The list entry whose name opens `rest`. A name may hold dots, so the longest match wins."""
+    listed = entries if isinstance(entries, list) else []
+    named = {entry["name"]: entry for entry in listed if isinstance(entry, dict) and isinstance(entry.get("name"), str)}
+    matches = [name for name in named if f"{rest}.".startswith(f"{name}.")]
+    if not matches:
+        wanted = rest.partition(".")[0]
+        raise InputError(f"--set {key}: {key.partition('.')[0]} has no entry named {wanted!r}.{suggest(wanted, named)}")
+    return named[max(matches, key=len)]

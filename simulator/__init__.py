@@ -1,0 +1,33 @@
+"""What runs: the market model, the entry loop and the studies.
+
+The names in `__all__` load on first use, so that a command imports only what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from simulator.version import __version__
+
+if TYPE_CHECKING:
+    from markets.errors import InputError, NoAnswerError
+
+_HOMES = {
+    "InputError": "markets.errors",
+    "NoAnswerError": "markets.errors",
+}
+
+__all__ = [
+    "InputError",
+    "NoAnswerError",
+    "__version__",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

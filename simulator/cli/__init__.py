@@ -1,0 +1,46 @@
+"""The `flatspread` command. Each subcommand parses its options, calls one function and prints.
+
+A command's module imports nothing heavy at the top, so that `--help` answers at once.
+"""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from markets.errors import InputError, NoAnswerError
+from simulator.cli import terminal
+from simulator.version import __version__
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"flatspread {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Simulate an electricity market, and see how storage flattens the price spread it lives on."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Exit status: 0 done, 2 bad input, 3 no answer."""
+    terminal.tolerate_any_encoding()
+    try:
+        app(arguments, prog_name="flatspread")
+    except InputError as error:
+        terminal.tell(f"Error: {error}")
+        sys.exit(2)
+    except NoAnswerError as error:
+        terminal.tell(f"No answer: {error}")
+        sys.exit(3)
+    except MemoryError:
+        terminal.tell("No answer: this computer has too little memory for the job. Try fewer steps or agents.")
+        sys.exit(3)

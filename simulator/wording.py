@@ -1,0 +1,26 @@
+"""Figures as people read them."""
+
+import math
+
+
+def figure(value: float | None, signed: bool = False) -> str:
+    """Three significant digits or whole units, with thousands separated: 0.0342, 47.3, 1,227."""
+    if value is None or not math.isfinite(value):
+        return "undefined"
+    if abs(value) < 5e-5:
+        return "0"
+    decimals = min(4, max(0, 2 - math.floor(math.log10(abs(value)))))
+    text = f"{value:{'+' if signed else ''},.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def money(value: float | None, signed: bool = False) -> str:
+    """A sum of money, in millions or billions where it is large."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if value is not None and math.isfinite(value) and abs(value) >= size:
+            return f"{value / size:{'+' if signed else ''},.2f} {word}"
+    return figure(value, signed)
+
+
+def percent(share: float | None, signed: bool = False) -> str:
+    return "undefined" if share is None or not math.isfinite(share) else f"{figure(100 * share, signed)}%"
