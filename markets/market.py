@@ -42,7 +42,7 @@ class Market:
     """One MW of each storage technology that may enter. They do not trade until `built` makes stores of them."""
     co2_price: float = 0.0
     regulation: Regulation = Regulation()
-    uncertainty: Uncertainty = Uncertainty()  # noqa: RUF009 (frozen)
+    uncertainty: Uncertainty = Uncertainty()
     start: np.datetime64 | None = None
     """The start of the first step in UTC, where the series have times."""
 
