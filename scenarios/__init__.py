@@ -3,5 +3,6 @@
 from markets.errors import InputError
 from scenarios.catalogue import builtins
 from scenarios.scenario import Scenario, from_dict, load
+from scenarios.series import ReadOptions, TimeSeries, read_series
 
-__all__ = ["InputError", "Scenario", "builtins", "from_dict", "load"]
+__all__ = ["InputError", "ReadOptions", "Scenario", "TimeSeries", "builtins", "from_dict", "load", "read_series"]

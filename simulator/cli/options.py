@@ -1,7 +1,10 @@
 """Options that several commands share."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -21,3 +24,50 @@ Where = Annotated[
 Timezone = Annotated[
     str | None, typer.Option("--timezone", metavar="IANA_NAME", help="Zone of times with no offset, as Europe/Berlin.")
 ]
+
+Reading = dict[str, Any]
+"""The data-file options that the user gave, ready for `scenarios.read_series(path, **reading)`."""
+
+
+def _text_option(flag: str, metavar: str, meaning: str) -> Any:
+    return Annotated[str | None, typer.Option(flag, metavar=metavar, help=meaning)]
+
+
+_DATA_OPTIONS = {
+    "column": Column,
+    "where": Where,
+    "timezone": Timezone,
+    "fill_gaps": _text_option("--fill-gaps", "HOW", "Fill steps with no value: linear, previous or zero."),
+    "repeats": _text_option("--repeats", "WHICH", "Of rows with the same time keep the first, last or mean."),
+    "date_order": _text_option("--date-order", "ORDER", "How to read 03/04/2024: day-first or month-first."),
+    "decimal": _text_option("--decimal", "MARK", "The decimal mark: point or comma."),
+    "stamps": _text_option("--stamps", "EDGE", "Whether a time marks the start or the end of its step."),
+    "unit": _text_option("--unit", "UNIT", "The column's unit, as MW or MWh, in place of the header's."),
+    "time_column": _text_option("--time-column", "NAME", "The column of times, where there are several."),
+    "sheet": _text_option("--sheet", "NAME", "The sheet of a workbook."),
+    "encoding": _text_option("--encoding", "NAME", "Of a file that is not UTF-8, UTF-16 or Windows-1252."),
+    "step_minutes": Annotated[
+        float | None,
+        typer.Option("--step-minutes", metavar="N", help="The step of a file without times, or one to average to."),
+    ],
+}
+
+
+def reads_data(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command every data-file option in place of its parameter `reading: Reading`, which receives them."""
+    signature = inspect.signature(command)
+    own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
+    shared = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in _DATA_OPTIONS.items()
+        if name not in signature.parameters
+    ]
+
+    @functools.wraps(command)
+    def with_options(**arguments: Any) -> None:
+        given = {parameter.name: arguments.pop(parameter.name) for parameter in shared}
+        command(**arguments, reading={name: value for name, value in given.items() if value not in (None, [])})
+
+    with_options.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
+    return with_options
