@@ -21,6 +21,8 @@ class Uncertainty:
     levels_mw: Floats | None = None
     transitions: Floats | None = None
     """Probabilities by (level now, level next); each row sums to one."""
+    utc_offset_hours: float | None = None
+    """Of local standard time. None takes the first step to start at local midnight."""
 
 
 @dataclass(frozen=True)

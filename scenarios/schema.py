@@ -225,12 +225,18 @@ class EntryTable(Table):
 class UncertaintyTable(Table):
     """The Markov chain of residual load, for `markov` and the policy of that name."""
 
-    step_mw: Positive | None = Field(None, description="The grid to which residual load is rounded.")
+    step_mw: Positive | None = Field(None, description="The grid of residual load; by default chosen from its range.")
     seasons: Annotated[int, Field(ge=1, le=52)] | None = Field(None, description="Parts of the year, a chain each.")
     history: Series | None = Field(None, description="Residual load to learn from; by default the run's own.")
     levels_mw: list[Number] | None = Field(None, min_length=1, description="Levels of a given chain.")
     transitions: list[list[Amount]] | None = Field(
         None, description="Weights from each level to each level; a row is divided by its sum."
+    )
+    utc_offset_hours: Annotated[float, Field(ge=-12, le=14)] | None = Field(
+        None, description="Of local standard time. By default from the load's `timezone`, else step 1 is at midnight."
+    )
+    max_iterations: int = Field(
+        1_000_000, ge=1, le=1_000_000_000, description="`markov`: value iteration that needs more ends with no answer."
     )
 
     @model_validator(mode="after")
