@@ -2,16 +2,32 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from functools import cache
 from pathlib import Path
+from typing import Literal
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
 from markets.assets import Commitment, Floats, Plant, PolicyOptions, Store, constant
 from markets.errors import InputError
 from markets.market import Market, Regulation, Uncertainty
-from scenarios import limits
-from scenarios.schema import GeneratorTable, ScenarioFile, StorageTable, StoreTable, UncertaintyTable
+from scenarios import limits, synthetic
+from scenarios.schema import (
+    GeneratorTable,
+    ScenarioFile,
+    Series,
+    SeriesSynthetic,
+    StorageTable,
+    StoreTable,
+    UncertaintyTable,
+)
 from scenarios.timeline import Timeline, Wanted, line_up
+
+Sources = dict[str, tuple[Series, Literal["power", "price", "share"]]]
+"""Each series as the scenario gives it, and what it stands for, by dotted key."""
 
 RESERVED_NAMES = ("load", "lost_load", "curtailed")
 """These would collide with columns of `hourly.csv`."""
@@ -21,9 +37,10 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
     """The market, and what the user should know about how its series were read."""
     _check_agents(spec)
     wanted = _wanted_series(spec)
-    timeline = line_up(wanted, folder, spec.market.step_minutes)
+    timeline = _line_up(wanted, folder, spec.market.step_minutes)
     _check_series(spec, wanted, timeline)
     uncertainty, notices = _uncertainty(spec.uncertainty, folder, timeline.step_minutes)
+    uncertainty = replace(uncertainty, utc_offset_hours=_standard_offset_hours(spec, timeline.start))
     load = timeline.values.get("market.load")
     market = Market(
         load_mw=np.zeros(0) if load is None else np.broadcast_to(load, timeline.steps).copy(),
@@ -60,32 +77,60 @@ def _check_limit(count: int, limit: int, what: str) -> None:
         raise InputError(f"{count:,} {what} are past the limit of {limit:,}.")
 
 
-def _wanted_series(spec: ScenarioFile) -> dict[str, Wanted]:
-    wanted = {} if spec.market.load is None else {"market.load": Wanted(spec.market.load, "power")}
+def _wanted_series(spec: ScenarioFile) -> Sources:
+    wanted: Sources = {} if spec.market.load is None else {"market.load": (spec.market.load, "power")}
     for table in spec.generators:
         prefix = f"generators.{table.name}"
         if table.available_mw is not None:
-            wanted[f"{prefix}.available_mw"] = Wanted(table.available_mw, "power")
+            wanted[f"{prefix}.available_mw"] = (table.available_mw, "power")
         if table.availability is not None:
-            wanted[f"{prefix}.availability"] = Wanted(table.availability, "share")
+            wanted[f"{prefix}.availability"] = (table.availability, "share")
         for key in ("variable_cost", "last_block_cost", "cost_shift"):
             if getattr(table, key) is not None:
-                wanted[f"{prefix}.{key}"] = Wanted(getattr(table, key), "price")
+                wanted[f"{prefix}.{key}"] = (getattr(table, key), "price")
     return wanted
 
 
-def _check_series(spec: ScenarioFile, wanted: Mapping[str, Wanted], timeline: Timeline) -> None:
+def _line_up(wanted: Sources, folder: Path, step_minutes: float | None) -> Timeline:
+    """Read the given series, then generate the synthetic ones on the same timeline."""
+    given, generated = {}, {}
+    for key, (source, quantity) in wanted.items():
+        if isinstance(source, SeriesSynthetic):
+            generated[key] = source
+        else:
+            given[key] = Wanted(source, quantity)
+    timeline = line_up(given, folder, step_minutes)
+    if not generated:
+        return timeline
+    minutes = timeline.step_minutes
+    lengths = {key: timeline.steps for key, series in given.items() if not isinstance(series.source, float)}
+    lengths |= {key: round(source.days * 1440 / minutes) for key, source in generated.items() if source.days}
+    first, steps = next(iter(lengths.items()), ("", round(365 * 1440 / minutes)))
+    for key, length in lengths.items():
+        if length != steps:
+            raise InputError(f"{key}: its days make {length:,} steps, but {first} has {steps:,}. Leave days out.")
+    _check_limit(steps, limits.MAX_STEPS, "steps")
+    _check_limit(steps * len(generated), limits.MAX_AGENT_STEPS, "steps × synthetic series")
+    start = synthetic.START if timeline.start is None else timeline.start
+    shape = cache(lambda kind, seed: synthetic.series(kind, steps, minutes, seed, start))
+    values = {key: source.scale * shape(source.synthetic, source.seed) for key, source in generated.items()}
+    kinds = ", ".join(dict.fromkeys(source.synthetic for source in generated.values()))
+    notices = (*timeline.notices, f"These series are synthetic, not measured: {kinds}.")
+    return replace(timeline, values={**timeline.values, **values}, steps=steps, start=start, notices=notices)
+
+
+def _check_series(spec: ScenarioFile, wanted: Sources, timeline: Timeline) -> None:
     stores = len(spec.stores) + len(spec.entrants)
     _check_limit(timeline.steps, limits.MAX_STEPS, "steps")
     _check_limit(timeline.steps * (len(spec.generators) + stores), limits.MAX_AGENT_STEPS, "steps × agents")
     _check_limit(timeline.steps * stores, limits.MAX_STORE_STEPS, "steps × stores")
     largest = limits.MAX_MAGNITUDE
     ranges = {"power": (0.0, largest), "share": (0.0, 1.0), "price": (-largest, largest)}
-    for key, series in wanted.items():
-        values, (low, high) = timeline.values[key], ranges[series.quantity]
+    for key, (source, quantity) in wanted.items():
+        values, (low, high) = timeline.values[key], ranges[quantity]
         outside = np.flatnonzero(~((values >= low) & (values <= high)))
         if len(outside):
-            value, file = values[outside[0]], getattr(series.source, "file", None)
+            value, file = values[outside[0]], getattr(source, "file", None)
             place = f" in step {outside[0] + 1}" if len(values) > 1 else ""
             bound = f"at least {low:g}" if value < low else f"at most {high:g}"
             raise InputError(f"{key}: must be {bound}, but is {value:g}{place}{f' of {file}' if file else ''}.")
@@ -151,5 +196,17 @@ def _uncertainty(table: UncertaintyTable, folder: Path, step_minutes: float) -> 
     if table.history is None:
         return Uncertainty(table.step_mw, table.seasons), ()
     key = "uncertainty.history"
-    history = line_up({key: Wanted(table.history, "power")}, folder, step_minutes)
+    history = _line_up({key: (table.history, "power")}, folder, step_minutes)
     return Uncertainty(table.step_mw, table.seasons, history.values[key], history.start), history.notices
+
+
+def _standard_offset_hours(spec: ScenarioFile, start: np.datetime64 | None) -> float | None:
+    """The stated offset from UTC, or else that of the load's time zone in winter."""
+    zone = getattr(spec.market.load, "timezone", None)
+    if spec.uncertainty.utc_offset_hours is not None or zone is None or start is None:
+        return spec.uncertainty.utc_offset_hours
+    if zone not in available_timezones():
+        return None
+    year = start.astype("datetime64[D]").item().year
+    offsets = (datetime(year, month, 15, tzinfo=UTC).astimezone(ZoneInfo(zone)).utcoffset() for month in (1, 7))
+    return min(offset or timedelta() for offset in offsets) / timedelta(hours=1)

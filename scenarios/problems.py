@@ -56,8 +56,10 @@ def _locate(model: type[BaseModel] | None, node: Any, path: tuple[int | str, ...
         elif isinstance(node, dict) and model is not None and not str(part).startswith("<"):
             keys = list(model.model_fields)
             field = model.model_fields.get(str(part))
-            model = next(tables_in(field.annotation), None) if field else None
             place, node = f"{place}.{part}", node.get(part)
+            given = node.keys() if isinstance(node, dict) else set()
+            tables = tables_in(field.annotation) if field else ()
+            model = max(tables, key=lambda table: len(given & table.model_fields.keys()), default=None)
     return place.removeprefix(".")[:300], keys
 
 
