@@ -1,0 +1,223 @@
+"""A linear program, built from whole arrays of columns and rows and solved by HiGHS."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from markets.assets import Floats, Ints
+from markets.errors import InputError, NoAnswerError
+
+Term = tuple[ArrayLike, Ints]
+"""Coefficients and their columns. They broadcast against the rows, and extra leading axes are summed."""
+
+MAX_ENTRIES = 60_000_000
+POLL_SECONDS = 0.2
+PATIENCE_SECONDS = 3.0
+"""How long Ctrl-C waits for HiGHS to stop."""
+
+_Status = highspy.HighsModelStatus
+
+
+class InfeasibleError(NoAnswerError):
+    """No values meet all the constraints."""
+
+
+class OutOfTimeError(NoAnswerError):
+    """The time limit came before any answer."""
+
+
+class Program:
+    """Minimize cost · x subject to bounds on x and on each row of A x. Columns and rows are known by their numbers."""
+
+    def __init__(self) -> None:
+        self._columns: list[Floats] = []
+        self._rows: list[Floats] = [np.zeros((2, 0))]
+        self._entries: list[tuple[Any, Any, Any]] = []
+        self._column_count = self._row_count = self._entry_count = 0
+
+    def columns(
+        self, shape: int | tuple[int, ...], cost: ArrayLike = 0.0, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf
+    ) -> Ints:
+        first, count = self._column_count, int(np.prod(shape))
+        self._make_room(count)
+        self._columns.append(np.array([np.broadcast_to(x, shape).ravel() for x in (cost, lower, upper)], dtype=float))
+        self._column_count += count
+        return np.arange(first, first + count).reshape(shape)
+
+    def rows(
+        self, shape: int | tuple[int, ...], *terms: Term, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
+    ) -> Ints:
+        """Require lower ≤ the sum of the terms ≤ upper."""
+        first, count = self._row_count, int(np.prod(shape))
+        self._rows.append(np.array([np.broadcast_to(x, shape).ravel() for x in (lower, upper)], dtype=float))
+        self._row_count += count
+        rows = np.arange(first, first + count).reshape(shape)
+        self.add(rows, *terms)
+        return rows
+
+    def add(self, rows: Ints, *terms: Term) -> None:
+        """Add terms to rows that exist."""
+        for coefficients, columns in terms:
+            row, column, value = np.broadcast_arrays(rows, columns, coefficients)
+            self._make_room(row.size)
+            self._entries.append((row.astype(np.int32).ravel(), column.astype(np.int32).ravel(), value.ravel()))
+
+    def arrays(self) -> tuple[Floats, Floats, sparse.csc_array]:
+        """Cost, lower and upper bound by column; lower and upper bound by row; and A."""
+        row, column, value = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        matrix = sparse.csc_array((value, (row, column)), shape=(self._row_count, self._column_count), dtype=float)
+        matrix.eliminate_zeros()
+        return np.hstack(self._columns), np.hstack(self._rows), matrix
+
+    def _make_room(self, count: int) -> None:
+        self._entry_count += count
+        if self._entry_count > MAX_ENTRIES:
+            raise InputError(
+                f"the linear program is past the limit of {MAX_ENTRIES:,} variables and coefficients. "
+                "Use fewer steps, blocks or stores."
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    values: Floats
+    cost: float
+    bound: float
+    """No answer costs less than this."""
+    duals: Floats | None = None
+    """By row: how the cost rises with its bound. An integer program has none."""
+
+    @property
+    def gap(self) -> float:
+        return max(self.cost - self.bound, 0.0) / max(abs(self.cost), 1e-9)
+
+
+class Solver:
+    """HiGHS with a program loaded. After a change of bounds or costs, it starts from the last basis.
+
+    `watch` is called a few times a second during a solve, and `deadline` is a reading of `time.monotonic`.
+    """
+
+    def __init__(self, program: Program, deadline: float = np.inf, watch: Callable[[], None] = lambda: None) -> None:
+        (self.cost, self.lower, self.upper), row_bounds, matrix = program.arrays()
+        self.deadline, self.watch = deadline, watch
+        self.mip_gap = np.inf
+        """Of the search that is under way."""
+        self._highs = highspy.Highs()
+        self.configure(output_flag=False, threads=1)
+        sizes = (matrix.shape[1], matrix.shape[0], matrix.nnz)
+        form = (int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0)
+        entries = (matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data)
+        continuous = np.zeros(len(self.cost), dtype=np.int32)
+        status = self._highs.passModel(
+            *sizes, *form, self.cost, self.lower, self.upper, *row_bounds, *entries, continuous
+        )
+        if status == highspy.HighsStatus.kError:
+            raise NoAnswerError("the numbers are too large or too small for the solver. Check their units.")
+
+    def configure(self, **options: float | str) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+    def bound(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        bounds = (np.full(len(columns), limit, dtype=float) for limit in (lower, upper))
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
+
+    def release(self, columns: Ints) -> None:
+        """Give the columns their own bounds back."""
+        self.bound(columns, self.lower[columns], self.upper[columns])
+
+    def drop_row(self, row: int) -> None:
+        self._highs.changeRowBounds(row, -np.inf, np.inf)
+
+    def set_cost(self, cost: Floats) -> None:
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
+    def solve(self) -> Solution:
+        """The optimum of the linear program."""
+        status = self._run()
+        if status not in (_Status.kOptimal, _Status.kInfeasible, _Status.kTimeLimit, _Status.kInterrupt):
+            self._highs.clearSolver()  # numerical trouble, which a fresh start usually escapes
+            status = self._run()
+        if status != _Status.kOptimal:
+            raise self._failure(status)
+        found = self._highs.getSolution()
+        values = np.clip(found.col_value, self.lower, self.upper)
+        cost = float(self.cost @ values)
+        return Solution(values, cost, cost, np.array(found.row_dual))
+
+    def solve_whole(self, columns: Ints, gap: float, start: Solution | None, max_nodes: int = 2**31 - 1) -> Solution:
+        """The best answer with these columns whole that branch and bound finds before the gap or a limit is reached."""
+        self._set_kind(columns, highspy.HighsVarType.kInteger)
+        self.configure(mip_rel_gap=gap, mip_max_nodes=max_nodes)
+        if start is not None:
+            self._highs.setSolution(len(start.values), np.arange(len(start.values), dtype=np.int32), start.values)
+        status = self._run()
+        info, values = self._highs.getInfo(), np.array(self._highs.getSolution().col_value)
+        found, bound = info.primal_solution_status == highspy.kSolutionStatusFeasible, info.mip_dual_bound
+        self._set_kind(columns, highspy.HighsVarType.kContinuous)
+        if not found:
+            raise self._failure(status)
+        values[columns] = np.round(values[columns])
+        values = np.clip(values, self.lower, self.upper)
+        return Solution(values, float(self.cost @ values), bound)
+
+    def _set_kind(self, columns: Ints, kind: Any) -> None:
+        kinds = np.full(len(columns), int(kind), dtype=np.uint8)
+        self._highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
+
+    def _failure(self, status: Any) -> NoAnswerError:
+        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+            return InfeasibleError("no schedule meets all the constraints.")
+        if status in (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit):
+            return OutOfTimeError("the time limit came before any answer was found.")
+        reason = self._highs.modelStatusToString(status)
+        return NoAnswerError(f"the solver stopped with the status {reason!r}. Check the units of very large numbers.")
+
+    def _run(self) -> Any:
+        """Solve in another thread, so that this one can report progress and hear Ctrl-C."""
+        if time.monotonic() >= self.deadline:
+            return _Status.kTimeLimit
+        highs, stop, done = self._highs, threading.Event(), threading.Event()
+        failures: list[Exception] = []
+
+        def poll(event: Any) -> None:
+            event.interrupt(stop.is_set())
+
+        def poll_search(event: Any) -> None:
+            self.mip_gap = event.data_out.mip_gap
+            poll(event)
+
+        def work() -> None:
+            try:
+                highs.run()
+                highspy.Highs.resetThreadScheduler(False)  # on Windows a thread that ends without this can hang
+            except Exception as failure:
+                failures.append(failure)
+            finally:
+                done.set()
+
+        hooks = ((highs.cbSimplexInterrupt, poll), (highs.cbIpmInterrupt, poll), (highs.cbMipInterrupt, poll_search))
+        for hook, listener in hooks:
+            hook.subscribe(listener)
+        threading.Thread(target=work, daemon=True).start()
+        try:
+            while not done.wait(POLL_SECONDS):
+                self.watch()
+                if time.monotonic() >= self.deadline:
+                    stop.set()
+        finally:
+            stop.set()
+            done.wait(PATIENCE_SECONDS)
+        for hook, listener in hooks:
+            hook.unsubscribe(listener)
+        if failures:
+            raise failures[0]
+        return highs.getModelStatus()
