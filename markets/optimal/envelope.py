@@ -168,15 +168,15 @@ def _trim(curve: Floats, floor: float, ceiling: float, value: float, slack: floa
             kept[end, 0], kept[end, 1] = curve[i, 0], curve[i, 1]
             end += 1
     kept[end, 0], kept[end, 1] = high, _cost_at(curve, high)
-    best = 0
+    net, best = np.empty(end + 1), 0
     for i in range(end + 1):
-        if kept[i, 1] - value * kept[i, 0] < kept[best, 1] - value * kept[best, 0]:
+        net[i] = kept[i, 1] - value * kept[i, 0]
+        if net[i] < net[best]:
             best = i
     base, begin = kept[best, 1], 0
-    limit = base - value * kept[best, 0] + slack
-    while begin < best and kept[begin + 1, 1] - value * kept[begin + 1, 0] > limit:
+    while min(net[begin], net[min(begin + 1, end)]) > net[best] + slack:
         begin += 1
-    while end > best and kept[end - 1, 1] - value * kept[end - 1, 0] > limit:
+    while min(net[end], net[max(end - 1, 0)]) > net[best] + slack:
         end -= 1
     for i in range(begin, end + 1):
         kept[i, 1] -= base

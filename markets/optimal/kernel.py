@@ -231,7 +231,7 @@ def follow_moves(
     stored, drawn, stock, cost = np.empty(steps), np.empty(steps), np.empty(steps), np.empty(steps)
     level, t = opening, first
     for _ in range(steps):
-        up, down, paid = max(forced[t], 0.0), max(-forced[t], 0.0), 0.0
+        up, down, paid = max(0.0, forced[t]), max(0.0, -forced[t]), 0.0
         for i in range(start[t], start[t + 1]):
             share = 1.0 if taken[i] > 1.0 - 1e-14 else taken[i]
             if i < turn[t]:
