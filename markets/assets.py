@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Value = TypeVar("Value", float, Floats)
 
 HOURS_PER_YEAR = 8760.0
 
@@ -134,11 +135,11 @@ class Store:
         """The share of the stock carried into a step that survives it."""
         return (1.0 - self.self_discharge_per_hour) ** step_hours
 
-    def buy_price(self, reserve_value: float) -> float:
+    def buy_price(self, reserve_value: Value) -> Value:
         """The price below which charging pays, when one more MWh in stock is worth `reserve_value`."""
         return reserve_value * self.efficiency
 
-    def sell_price(self, reserve_value: float) -> float:
+    def sell_price(self, reserve_value: Value) -> Value:
         """The price above which discharging pays."""
         return reserve_value / self.efficiency + self.variable_cost
 

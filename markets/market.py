@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
+from operator import attrgetter
 from typing import Self
 
 import numpy as np
@@ -81,6 +83,17 @@ class Market:
         stores = sum(store.fixed_cost_per_mw_year * store.discharge_mw for store in self.stores)
         return (plants + stores) * self.years
 
+    @cached_property
+    def assets(self) -> dict[str, Plant | Store]:
+        """The plants and stores, by name."""
+        assets: tuple[Plant | Store, ...] = (*self.plants, *self.stores)
+        return {asset.name: asset for asset in assets}
+
+    @property
+    def trading_stores(self) -> list[Store]:
+        """The stores that can move any energy."""
+        return [store for store in self.stores if store.can_trade]
+
     @property
     def candidates(self) -> tuple[Plant | Store, ...]:
         """The technologies whose capacity is open to entry."""
@@ -94,6 +107,13 @@ class Market:
         )
         entered = tuple(unit.scaled(capacity_mw.get(unit.name, 0.0)) for unit in self.entrants)
         return replace(self, plants=plants, stores=self.stores + entered, entrants=())
+
+    def in_name_order(self) -> Self:
+        """The same market with its assets sorted, so that no tie or rounding depends on how a file lists them."""
+        plants, stores, entrants = (
+            tuple(sorted(assets, key=attrgetter("name"))) for assets in (self.plants, self.stores, self.entrants)
+        )
+        return replace(self, plants=plants, stores=stores, entrants=entrants)  # type: ignore[arg-type]
 
     def per_step(self, series: Floats) -> Floats:
         """An asset's series with one value for every step."""

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from markets.assets import Floats, Ints
 from markets.compiled import compiled
@@ -26,13 +27,19 @@ class ResidualSupply(NamedTuple):
     def steps(self) -> int:
         return len(self.floor_mw)
 
+    def allows(self, demand_mw: Floats) -> NDArray[np.bool_]:
+        """Whether each step's net demand lies on its stairs, up to rounding."""
+        rounding_mw = 1e-12 * np.abs(demand_mw).max()
+        ceiling_mw = self.upper_mw[self.start[1:] - 1]
+        return (demand_mw >= self.floor_mw - rounding_mw) & (demand_mw <= ceiling_mw + rounding_mw)
+
     def cost_per_hour(self, demand_mw: Floats) -> Floats:
         """What each step's net demand adds to the cost of serving load alone."""
         return _area(*self, demand_mw)
 
-    def price_range(self, demand_mw: Floats, slack_mw: float = 0.0) -> tuple[Floats, Floats]:
+    def price_range(self, demand_mw: Floats, slack_mw: Floats | float = 0.0) -> tuple[Floats, Floats]:
         """The lowest and highest price that clears each step; they differ within `slack_mw` of a stair's edge."""
-        return _price_range(*self, demand_mw, slack_mw)
+        return _price_range(*self, demand_mw, np.zeros(self.steps) + slack_mw)
 
 
 def flat_supply(price: Floats) -> ResidualSupply:
@@ -179,15 +186,15 @@ def _area(start: Ints, price: Floats, upper: Floats, floor: Floats, demand: Floa
 
 @compiled
 def _price_range(
-    start: Ints, price: Floats, upper: Floats, floor: Floats, demand: Floats, slack: float
+    start: Ints, price: Floats, upper: Floats, floor: Floats, demand: Floats, slack: Floats
 ) -> tuple[Floats, Floats]:
     low, high = np.full(len(floor), -np.inf), np.full(len(floor), np.inf)
     for t in range(len(floor)):
         edge = floor[t]
         for i in range(start[t], start[t + 1]):
-            if demand[t] > edge + slack:
+            if demand[t] > edge + slack[t]:
                 low[t] = price[i]
-            if demand[t] < upper[i] - slack:
+            if demand[t] < upper[i] - slack[t]:
                 high[t] = price[i]
                 break
             edge = upper[i]

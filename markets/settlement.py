@@ -1,0 +1,112 @@
+"""The accounts of a run: who paid and who earned, from the prices and flows that the auction set."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from markets.assets import Floats, Plant, Store
+from markets.market import Market
+
+PEAK_SHARE = 0.01
+"""A plant's capacity credit is its mean availability in this share of steps with the highest residual load."""
+
+
+def capacity_credit(market: Market, asset: Plant | Store) -> float:
+    """The share of a MW that a capacity payment pays for."""
+    if isinstance(asset, Store):
+        if not asset.can_trade:
+            return 0.0
+        discharge_hours = asset.energy_mwh * asset.efficiency / asset.discharge_mw
+        return min(1.0, discharge_hours / market.regulation.full_credit_hours)
+    peak = np.argsort(-market.residual_load_mw, kind="stable")[: max(1, round(PEAK_SHARE * market.steps))]
+    return float(market.per_step(asset.availability)[peak].mean())
+
+
+def payment_per_mw_year(market: Market, asset: Plant | Store) -> float:
+    rate = market.regulation.capacity_payment_per_mw_year
+    return rate * capacity_credit(market, asset) if rate else 0.0
+
+
+def rating_mw(asset: Plant | Store) -> float:
+    """The MW on which fixed costs and capacity payments are counted."""
+    return asset.discharge_mw if isinstance(asset, Store) else asset.capacity_mw
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """All that the agents traded in one run. Series have a value per step; mappings go by agent name."""
+
+    market: Market
+    price: Floats
+    lost_load_mw: Floats
+    net_mw: Mapping[str, Floats]
+    profit: Mapping[str, float]
+    """Revenue less variable cost, CO2 price and permits."""
+    stock_mwh: Mapping[str, Floats]
+    initial_stock_mwh: Mapping[str, float]
+    reserve_value: Mapping[str, Floats]
+    permit_price: float = 0.0
+    lower_bound: float | None = None
+    """The cost if stores could charge and discharge at once, where they would."""
+
+    def capacity_mw(self, name: str) -> float:
+        return rating_mw(self.market.assets[name])
+
+    def energy_mwh(self, power_mw: Floats) -> float:
+        return float(power_mw.sum()) * self.market.step_hours
+
+    def discharged_mwh(self, name: str) -> float:
+        return self.energy_mwh(np.maximum(self.net_mw[name], 0.0))
+
+    def revenue(self, name: str) -> float:
+        """Sales less purchases."""
+        return self.energy_mwh(self.price * self.net_mw[name])
+
+    @property
+    def lost_load_mwh(self) -> float:
+        return self.energy_mwh(self.lost_load_mw)
+
+    @cached_property
+    def curtailed_mw(self) -> Floats:
+        unsold = (plant.available_mw - self.net_mw[plant.name] for plant in self.market.plants if plant.renewable)
+        return sum((np.maximum(mw, 0.0) for mw in unsold), np.zeros(self.market.steps))
+
+    @cached_property
+    def co2_t(self) -> float:
+        return sum(
+            (plant.co2_t_per_mwh * self.energy_mwh(self.net_mw[plant.name]) for plant in self.market.plants), 0.0
+        )
+
+    @cached_property
+    def system_cost(self) -> float:
+        """Variable costs, with the CO2 price, plus lost load at its value. Permits are a transfer."""
+        market = self.market
+        plants = sum(self.energy_mwh(p.running_cost(self.net_mw[p.name], market.co2_price)) for p in market.plants)
+        stores = sum(store.variable_cost * self.discharged_mwh(store.name) for store in market.stores)
+        return plants + stores + market.value_of_lost_load * self.lost_load_mwh
+
+    @property
+    def total_cost(self) -> float:
+        return self.system_cost + self.market.fixed_cost
+
+    @property
+    def consumer_payment(self) -> float:
+        """For the energy that was served."""
+        return self.energy_mwh(self.price * (self.market.load_mw - self.lost_load_mw))
+
+    def capacity_payment(self, asset: Plant | Store) -> float:
+        return payment_per_mw_year(self.market, asset) * rating_mw(asset) * self.market.years
+
+    def net_profit(self, asset: Plant | Store) -> float:
+        """Profit plus any capacity payment, less fixed cost."""
+        fixed_cost = asset.fixed_cost_per_mw_year * rating_mw(asset) * self.market.years
+        return self.profit[asset.name] + self.capacity_payment(asset) - fixed_cost
+
+    @property
+    def mean_daily_spread(self) -> float:
+        """The mean of a day's highest price less its lowest. Days are spans of 24 hours from the first step."""
+        day = np.floor(np.arange(self.market.steps) * self.market.step_hours / 24 + 1e-9)
+        starts = np.flatnonzero(np.diff(day, prepend=-1.0))
+        return float(np.mean(np.maximum.reduceat(self.price, starts) - np.minimum.reduceat(self.price, starts)))
