@@ -1,0 +1,48 @@
+"""The investor: it watches what a MW of its technology earns, and holds the capacity built."""
+
+import mesa
+
+from markets.assets import Floats, Plant, Store
+from markets.market import Market
+from markets.optimal.one_store import best_profit, plan_convex
+from markets.schedule import Sides
+from markets.settlement import Record, payment_per_mw_year
+from markets.supply import flat_supply
+
+
+class Investor(mesa.Agent):
+    """Stands for everyone who could build one technology: a storage entrant, or a generator with `invest`."""
+
+    def __init__(self, model: mesa.Model, technology: Plant | Store, market: Market) -> None:
+        super().__init__(model)
+        self.name, self.technology = technology.name, technology
+        self.capacity_mw = technology.capacity_mw if isinstance(technology, Plant) else 0.0
+        self.hurdle_per_mw_year = technology.fixed_cost_per_mw_year - payment_per_mw_year(market, technology)
+        """What a MW must earn in the auction: its fixed cost, less any capacity payment."""
+        self._market = market
+
+    @property
+    def builds_storage(self) -> bool:
+        return isinstance(self.technology, Store)
+
+    def appraise(self, price: Floats, permit_price: float = 0.0, sides: Sides | None = None) -> float:
+        """The net profit per year of one more MW that foresaw these prices and moved none.
+
+        With `sides`, a store is held to them and otherwise free to go both ways, as in the convex dispatch.
+        """
+        market, technology = self._market, self.technology
+        if isinstance(technology, Plant):
+            profit = float(technology.margin_per_mw(price, market.co2_price + permit_price).sum()) * market.step_hours
+        elif sides is None:
+            profit = best_profit(technology, price, market.step_hours)
+        else:
+            plan = plan_convex(technology, flat_supply(price), market.step_hours, directions=sides.get(self.name))
+            profit = plan.profit(price, technology.variable_cost, market.step_hours)
+        return profit / market.years - self.hurdle_per_mw_year
+
+    def observe(self, record: Record) -> float:
+        """The net profit per MW and year in a played run; where nothing is built, that of a first MW."""
+        built_mw = record.capacity_mw(self.name)
+        if built_mw == 0:
+            return self.appraise(record.price, record.permit_price)
+        return record.profit[self.name] / built_mw / self._market.years - self.hurdle_per_mw_year

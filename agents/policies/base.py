@@ -1,0 +1,52 @@
+"""What a policy is, and what it may know."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+
+from markets.assets import Store
+from markets.market import Market
+from markets.orders import Bid, BidCurve, Notice
+from markets.schedule import Schedule
+
+Shared = TypeVar("Shared")
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """What stores are told before a run. It holds the whole run's series: a blind policy must not read ahead."""
+
+    market: Market
+    seed: int
+    policies: Mapping[str, "type[Policy]"]
+    """The policy of each store that can trade, by the store's name."""
+    schedule: Schedule | None = None
+    """The joint least-cost schedule, where a policy has `needs_schedule` or the market has a CO2 cap."""
+    _shared: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+
+    def rng(self, store: Store) -> np.random.Generator:
+        """Random numbers that depend on the seed and on the store's name alone."""
+        return np.random.default_rng([self.seed, *store.name.encode()])
+
+    def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
+        """Work that several stores need, done once."""
+        if key not in self._shared:
+            self._shared[key] = compute()
+        return self._shared[key]
+
+
+class Policy(ABC):
+    """How a store bids. Each store gets a new instance for each run."""
+
+    needs_schedule: ClassVar[bool] = False
+
+    def __init__(self, store: Store, outlook: Outlook) -> None:
+        self.store = store
+        self.initial_stock_mwh = store.initial_stock_mwh
+
+    @abstractmethod
+    def bid(self, notice: Notice, stock_mwh: float) -> Bid | BidCurve:
+        """The terms for this step. `stock_mwh` is what is left after this step's self-discharge."""

@@ -1,0 +1,97 @@
+"""The store: its policy says what stock is worth, and it orders only what it can deliver."""
+
+import math
+
+import mesa
+import numpy as np
+
+from agents.policies.base import Policy
+from markets.assets import Store
+from markets.bidding import write_curve
+from markets.errors import InputError
+from markets.market import Market
+from markets.orders import BUY, SELL, Bid, BidCurve, Notice, OrderBook
+
+PRICE_LIMIT = 1e15
+
+
+class Storage(mesa.Agent):
+    """A store. It is settled on its net flow, so it never charges and discharges in one step."""
+
+    def __init__(self, model: mesa.Model, store: Store, policy: Policy | None, market: Market, book: OrderBook) -> None:
+        super().__init__(model)
+        self.name, self.store, self.policy = store.name, store, policy
+        self.stock_mwh = self.initial_stock_mwh = policy.initial_stock_mwh if policy else store.initial_stock_mwh
+        self.profit = 0.0
+        self.net_mw, self.stocks_mwh = np.zeros(market.steps), np.zeros(market.steps)
+        self.reserve_value = np.full(market.steps, np.nan)
+        self._step_hours, self._retention = market.step_hours, store.retention(market.step_hours)
+        self._stored_per_mw = market.step_hours * store.efficiency
+        self._drawn_per_mw = market.step_hours / store.efficiency
+        self._book, self._owner = book, book.join()
+        self._offer, self._bid = book.open(self._owner, 1, SELL).start, book.open(self._owner, 1, BUY).start
+        self._curve = slice(0, 0)
+
+    def bid(self, notice: Notice) -> None:
+        self.stock_mwh *= self._retention
+        if self.policy is None:
+            return
+        terms = self.policy.bid(notice, self.stock_mwh)
+        if isinstance(terms, Bid):
+            self.reserve_value[notice.step] = self._place(terms)
+        elif isinstance(terms, BidCurve):
+            self.reserve_value[notice.step] = self._place_curve(terms)
+        else:
+            raise self._refusal(f"returned {type(terms).__name__}, not a Bid or a BidCurve")
+
+    def settle(self, step: int, price: float, net_mw: float) -> None:
+        if net_mw > 0:
+            self.stock_mwh = max(self.stock_mwh - net_mw * self._drawn_per_mw, 0.0)  # only rounding is cut
+            self.profit += (price - self.store.variable_cost) * net_mw * self._step_hours
+        elif net_mw < 0:
+            self.stock_mwh = min(self.stock_mwh - net_mw * self._stored_per_mw, self.store.energy_mwh)
+            self.profit += price * net_mw * self._step_hours
+        self.net_mw[step], self.stocks_mwh[step] = net_mw, self.stock_mwh
+
+    def _place(self, terms: Bid) -> float:
+        buy_below, sell_above, planned_mw, max_charge_mw, max_discharge_mw, reserve_value = terms
+        if not (
+            -PRICE_LIMIT <= buy_below <= sell_above <= PRICE_LIMIT and max_charge_mw >= 0 and max_discharge_mw >= 0
+        ):
+            buy_below, sell_above = self._within_limits(terms)
+        book, store, offer, bid = self._book, self.store, self._offer, self._bid
+        if self._curve.stop:
+            book.quantity_mw[self._curve] = 0.0
+        room_mwh = store.energy_mwh - self.stock_mwh
+        book.quantity_mw[offer] = min(store.discharge_mw, max_discharge_mw, self.stock_mwh / self._drawn_per_mw)
+        book.quantity_mw[bid] = min(store.charge_mw, max_charge_mw, room_mwh / self._stored_per_mw)
+        book.price[offer], book.planned_mw[offer] = sell_above, planned_mw
+        book.price[bid], book.planned_mw[bid] = buy_below, -planned_mw
+        return reserve_value
+
+    def _place_curve(self, curve: BidCurve) -> float:
+        book, store = self._book, self.store
+        stocks, values = np.asarray(curve.stock_mwh, np.float64), np.asarray(curve.reserve_value, np.float64)
+        if values.ndim != 1 or stocks.shape != (len(values) + 1,) or len(values) == 0:
+            raise self._refusal("returned a BidCurve that does not have one more stock than it has values")
+        if self._curve.stop - self._curve.start < len(stocks):
+            book.quantity_mw[self._curve] = 0.0
+            self._curve = book.open(self._owner, len(stocks), SELL)
+        book.quantity_mw[self._offer] = book.quantity_mw[self._bid] = 0.0
+        lowest_mwh = max(self.stock_mwh - store.discharge_mw * self._drawn_per_mw, 0.0)
+        highest_mwh = min(self.stock_mwh + store.charge_mw * self._stored_per_mw, store.energy_mwh)
+        reach = (float(self.stock_mwh), float(lowest_mwh), float(highest_mwh))
+        physics = (store.efficiency, float(store.variable_cost), self._step_hours)
+        value = write_curve(book.orders, self._curve.start, self._curve.stop, stocks, values, *reach, *physics)
+        if math.isnan(value):
+            raise self._refusal("returned a BidCurve with a value that is not finite")
+        return value
+
+    def _within_limits(self, terms: Bid) -> tuple[float, float]:
+        if not (terms.buy_below <= terms.sell_above and terms.max_charge_mw >= 0 and terms.max_discharge_mw >= 0):
+            raise self._refusal(f"returned {terms}, but buy_below must not exceed sell_above, nor a limit be negative")
+        buy_below, sell_above = (min(max(price, -PRICE_LIMIT), PRICE_LIMIT) for price in terms[:2])
+        return buy_below, sell_above
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(f"store {self.name!r}: its policy {type(self.policy).__name__} {cause}.")

@@ -1,0 +1,115 @@
+"""The market as a Mesa model."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import mesa
+
+from agents import Generator, Investor, Outlook, Policy, Storage, SystemOperator
+from agents.policies import POLICIES, policy_of
+from markets.errors import InputError
+from markets.market import Market
+from markets.optimal.foresight import foresee
+from markets.orders import OrderBook
+from markets.schedule import Schedule
+from markets.settlement import Record
+from scenarios import Scenario
+from simulator.progress import Progress, silent
+
+STEPS_PER_REPORT = 4096
+
+
+class MarketModel(mesa.Model):
+    """A market of generators, stores, an operator and investors. Each `step()` is one auction.
+
+    `policy` replaces the policy of every store and entrant, and `policies` adds policies of your own by name.
+    Entrants start at 0 MW; `build` gives them capacity and starts the run afresh.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario | Market,
+        *,
+        seed: int = 0,
+        policy: str | None = None,
+        policies: Mapping[str, type[Policy]] | None = None,
+    ) -> None:
+        super().__init__(rng=seed)
+        market = scenario.market if isinstance(scenario, Scenario) else scenario
+        if market.steps == 0:
+            raise InputError("market.load: is required to play the market. A chain alone is for `flatspread markov`.")
+        self.base = _with_policy(market.in_name_order(), policy)
+        """The market before any entry."""
+        known = {**POLICIES, **(policies or {})}
+        self.policies = {store.name: policy_of(store, known) for store in self.base.stores + self.base.entrants}
+        self.investors = [Investor(self, technology, self.base) for technology in self.base.candidates]
+        self._run_seed = seed
+        self._cast: list[mesa.Agent] = []
+        self.build({})
+
+    def step(self) -> None:
+        """One market step: publish, bid, clear, settle."""
+        if not self.running:
+            raise InputError(f"the run is over: it has {self.market.steps} steps. Stop when `model.running` is false.")
+        step = self.steps_played
+        notice = self.operator.publish(step)
+        for trader in self.traders:
+            trader.bid(notice)
+        price, net_mw = self.operator.clear(notice)
+        for trader, mw in zip(self.traders, net_mw, strict=True):
+            trader.settle(step, price, mw)
+        self.steps_played = step + 1
+        self.running = self.steps_played < len(self.market.load_mw)
+
+    def build(self, capacity_mw: Mapping[str, float], schedule: Schedule | None = None) -> None:
+        """Let the named investors hold these capacities, and start the run from its first step.
+
+        `schedule` is the foresight schedule at these capacities, if it is already known.
+        """
+        for investor in self.investors:
+            investor.capacity_mw = float(capacity_mw.get(investor.name, investor.capacity_mw))
+        market = self.market = self.base.built({investor.name: investor.capacity_mw for investor in self.investors})
+        policies = {store.name: self.policies[store.name] for store in market.trading_stores}
+        if schedule is None and (market.co2_cap_t is not None or any(p.needs_schedule for p in policies.values())):
+            schedule = foresee(market).schedule
+        self.schedule = schedule
+        outlook = Outlook(market, self._run_seed, policies, schedule)
+
+        for agent in self._cast:
+            agent.remove()
+        book = OrderBook()
+        self.generators = [Generator(self, plant, market, book, schedule) for plant in market.plants]
+        self.stores = [
+            Storage(self, store, policies[store.name](store, outlook) if store.can_trade else None, market, book)
+            for store in market.stores
+        ]
+        self.traders: list[Generator | Storage] = [*self.generators, *self.stores]
+        self.operator = SystemOperator(self, market, book, schedule.price if schedule else None)
+        self._cast = [*self.traders, self.operator]
+        self.steps_played, self.running = 0, True
+
+    def play(self, progress: Progress = silent, title: str = "Playing the market") -> Record:
+        """Step to the end, and return what the agents traded."""
+        while self.running:
+            if self.steps_played % STEPS_PER_REPORT == 0:
+                progress(f"{title}: step {self.steps_played:,} of {self.market.steps:,}")
+            self.step()
+        return Record(
+            market=self.market,
+            price=self.operator.price,
+            lost_load_mw=self.operator.lost_load_mw,
+            net_mw={trader.name: trader.net_mw for trader in self.traders},
+            profit={trader.name: trader.profit for trader in self.traders},
+            stock_mwh={store.name: store.stocks_mwh for store in self.stores},
+            initial_stock_mwh={store.name: store.initial_stock_mwh for store in self.stores},
+            reserve_value={store.name: store.reserve_value for store in self.stores},
+            permit_price=self.schedule.permit_price if self.schedule else 0.0,
+            lower_bound=self.schedule.lower_bound if self.schedule else None,
+        )
+
+
+def _with_policy(market: Market, policy: str | None) -> Market:
+    if policy is None:
+        return market
+    stores, entrants = (tuple(replace(s, policy=policy) for s in group) for group in (market.stores, market.entrants))
+    return replace(market, stores=stores, entrants=entrants)
