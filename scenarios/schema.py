@@ -221,6 +221,12 @@ class EntryTable(Table):
     )
     max_rounds: int = Field(2000, ge=1, le=100_000, description="Entry that needs more rounds ends with no answer.")
 
+    @model_validator(mode="after")
+    def _firms_are_not_myopic(self) -> Self:
+        if self.firms is not None and self.rule == "myopic":
+            raise ValueError('firms weigh their effect on prices, so they need rule = "equilibrium"')
+        return self
+
 
 class UncertaintyTable(Table):
     """The Markov chain of residual load, for `markov` and the policy of that name."""

@@ -10,16 +10,22 @@ from simulator.version import __version__
 
 if TYPE_CHECKING:
     from markets.errors import InputError, NoAnswerError
+    from simulator.model import MarketModel
+    from simulator.running import run
 
 _HOMES = {
+    "MarketModel": "simulator.model",
+    "run": "simulator.running",
     "InputError": "markets.errors",
     "NoAnswerError": "markets.errors",
 }
 
 __all__ = [
     "InputError",
+    "MarketModel",
     "NoAnswerError",
     "__version__",
+    "run",
 ]
 
 

@@ -9,10 +9,11 @@ from typing import Annotated
 import typer
 
 from markets.errors import InputError, NoAnswerError
-from simulator.cli import catalogue, terminal
+from simulator.cli import catalogue, run, terminal
 from simulator.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(run.run)
 app.command("scenarios")(catalogue.list_scenarios)
 app.command()(catalogue.new)
 

@@ -1,0 +1,75 @@
+"""Entry: investors add capacity by the scenario's rule, and the agents play the market that results."""
+
+from dataclasses import dataclass, field
+
+from agents.policies.foresight import Foresight
+from markets.errors import InputError
+from markets.settlement import Record
+from scenarios.schema import EntryTable
+from simulator.entry import myopic, path
+from simulator.entry.base import Outcome, Search
+from simulator.entry.cournot import Rivals
+from simulator.entry.equilibrium import CuttingPlanes
+from simulator.model import MarketModel
+from simulator.progress import Progress
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    after: Record
+    rounds: int
+    before: Record | None = None
+    """The same market with no storage entrant in it, where there are any."""
+    free_entry: Record | None = None
+    """What free entry would have built, where firms hold back."""
+    path: "list[path.Row]" = field(default_factory=list)
+    notices: tuple[str, ...] = ()
+
+
+def search_for(model: MarketModel, max_rounds: int, progress: Progress) -> Search:
+    """The search that suits the stores' policies."""
+    for investor in model.investors:
+        if investor.hurdle_per_mw_year <= 0:
+            raise InputError(
+                f"regulation.capacity_payment_per_mw_year: covers the whole fixed cost of {investor.name}, "
+                "so entry would never stop. Lower the payment."
+            )
+    if all(policy is Foresight for policy in model.policies.values()):
+        return CuttingPlanes(model, max_rounds, progress)
+    raise InputError("entry needs the foresight policy.")
+
+
+def reach(search: Search, rules: EntryTable) -> tuple[Outcome, Outcome | None, list[dict[str, float]]]:
+    """Where entry ends; where free entry would have ended, if firms hold back; and the myopic rule's years."""
+    if rules.rule == "myopic":
+        step_mw = rules.step_mw or myopic.default_step_mw(float(search.model.base.load_mw.max()))
+        outcome, years = myopic.enter_block_by_block(search, step_mw)
+        return outcome, None, years
+    free = search.settle({})
+    if rules.firms is None or not search.model.base.entrants:
+        return free, None, []
+    return Rivals(search, rules.firms, free).equilibrium(), free, []
+
+
+def enter(model: MarketModel, rules: EntryTable, progress: Progress, with_path: bool = True) -> Entry:
+    """Let the model's investors enter, and play the market before and after, and along the way."""
+    search = search_for(model, rules.max_rounds, progress)
+    outcome, free, years = reach(search, rules)
+    rounds, notices = search.rounds, tuple(search.notices)
+    after = search.play(outcome, "Playing the market after entry")
+    mix = path.storage_mix(model.investors, outcome)
+    if not mix:
+        return Entry(after, rounds, notices=notices)
+
+    built_mw = sum(outcome.capacity_mw[name] for name in mix)
+    before = (
+        search.play(search.settle(dict.fromkeys(mix, 0.0)), "Playing the market before entry") if built_mw else after
+    )
+    free_entry = search.play(free, "Playing the market with free entry") if free else None
+    rows = [path.row(model.investors, mix, before)] if built_mw else []
+    if with_path:
+        free_mw = sum((free or outcome).capacity_mw[name] for name in mix)
+        records = path.along_years(search, years) if years else path.along_ray(search, mix, free_mw)
+        rows += [path.row(model.investors, mix, record) for record in records]
+    rows.append(path.row(model.investors, mix, after, is_result=True))
+    return Entry(after, rounds, before, free_entry, sorted(rows, key=lambda row: row["power_mw"]), notices)

@@ -1,0 +1,173 @@
+"""Free entry under foresight, by cutting planes.
+
+Operating cost is convex in capacity, and its slope is minus the profit of one more MW. So each round, in which the
+investors propose capacities and appraise them at the prices that follow, gives a plane below total cost. The next
+proposal is the lowest point of these planes within a trust region.
+
+The equilibrium usually sits on a kink, where profit jumps over zero. The rounds' prices, blended with the weights of
+the planes that meet there, clear the market too, and at them profit is zero. They become the operator's forecast.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from agents import Investor
+from markets.assets import Floats
+from markets.errors import NoAnswerError
+from markets.optimal.dispatch import Solved
+from markets.optimal.foresight import foresee, one_way
+from markets.optimal.permits import solve_within_cap
+from markets.optimal.planes import Minimum, Planes
+from markets.schedule import Sides
+from markets.settlement import rating_mw
+from simulator.entry.base import Outcome, Search
+from simulator.model import MarketModel
+from simulator.progress import Progress
+
+COST_TOLERANCE = 1e-12
+"""The gap between the cost and its lower bound, as a share of the cost, below which the prices are blended."""
+PROFIT_TOLERANCE = 1e-6
+"""The net profit that may be left, as a share of fixed cost."""
+PATIENCE = 30
+"""After this many blends, when rounding allows no better one, a hundred times as much may be left."""
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    capacity_mw: Floats
+    cost: float
+    solved: Solved
+
+
+class Experience:
+    """The planes of all rounds so far, each with its prices."""
+
+    def __init__(self, length_mw: float, slope: float) -> None:
+        self.planes = Planes(length_mw, slope)
+        self.prices: list[tuple[Floats, float]] = []
+
+    def blend(self, weights: Floats) -> tuple[Floats, float]:
+        """The blended price of energy in each step, and of permits."""
+        active = [(weights[i], *self.prices[i]) for i in np.flatnonzero(weights)]
+        _, first, first_permit = active[0]  # adding differences leaves a price that all rounds share exact
+        price = first + sum(weight * (price - first) for weight, price, _ in active)
+        return price, max(
+            float(first_permit + sum(weight * (permit - first_permit) for weight, _, permit in active)), 0.0
+        )
+
+
+class CuttingPlanes(Search):
+    """The search for a market in which every store has foresight."""
+
+    def __init__(self, model: MarketModel, max_rounds: int, progress: Progress) -> None:
+        super().__init__(model, max_rounds, progress)
+        self._names = [investor.name for investor in model.investors]
+        self._hurdle = np.array([investor.hurdle_per_mw_year for investor in model.investors]) * model.base.years
+        self._peak_mw = float(model.base.load_mw.max()) or 1.0
+        self._experience = self._no_experience()
+        self._last: Solved | None = None
+        self.costly_rounds = any(not investor.builds_storage for investor in model.investors)
+
+    def settle(self, held_mw: Mapping[str, float]) -> Outcome:
+        base = self.model.base
+        if all(name in held_mw for name in self._names):
+            self.count_round(held_mw)
+            solved = foresee(base.built(held_mw), self._last)
+        else:
+            solved = one_way(lambda sides, start: self._descend(held_mw, sides, start or self._last), base.entrants)
+        self._last, capacity_mw = solved, self._capacity_mw(solved)
+        profits = {investor.name: _expected(investor, solved) for investor in self.model.investors}
+        cost = solved.schedule.cost + float(self._hurdle @ capacity_mw)
+        return Outcome(dict(zip(self._names, capacity_mw.tolist(), strict=True)), profits, cost, solved.schedule)
+
+    def _descend(self, held_mw: Mapping[str, float], sides: Sides, start: Solved | None) -> Solved:
+        """Run rounds until the blended prices leave no profit."""
+        experience = self._no_experience() if sides else self._experience
+        free = np.array([name not in held_mw for name in self._names])
+        low = np.array([held_mw.get(name, 0.0) for name in self._names])
+        high = np.where(free, np.inf, low)
+        proposal = np.clip(self._capacity_mw(start) if start else self._first_proposal(), low, high)
+        radius = self._peak_mw * (0.001 if sides else 0.05)
+        best = self._try(proposal, sides, start, math.inf, experience)
+        blends = 0
+        for _ in range(self.max_rounds - 1):
+            centre = best.capacity_mw
+            lowest = experience.planes.minimum(
+                centre, np.maximum(centre - radius, low), np.minimum(centre + radius, high)
+            )
+            promised, noise = best.cost - lowest.value, COST_TOLERANCE * (abs(best.cost) + self._hurdle @ centre + 1)
+            at_edge = np.abs(lowest.point - centre).max() > 0.99 * radius
+            if promised <= noise:
+                blends += 1
+                blended = best.solved.at_prices(*experience.blend(lowest.weights))
+                if self._profit_left(blended, free, sides) <= PROFIT_TOLERANCE * (100 if blends > PATIENCE else 1):
+                    return blended
+                if blends > 3 * PATIENCE:
+                    raise NoAnswerError("entry did not converge: no prices were found that leave every profit at zero.")
+                radius = min(4 * radius, self._peak_mw) if at_edge else radius
+            tried = self._try_near(lowest, best, sides, noise, experience, free)
+            gained = best.cost - tried.cost
+            if gained > -noise / 10:
+                best, radius = tried, radius * (2 if at_edge and gained > promised / 2 else 1)
+            elif -gained > promised > noise:
+                radius = max(min(radius, float(np.abs(tried.capacity_mw - centre).max())) / 2, 1e-7 * self._peak_mw)
+        raise self.unconverged()
+
+    def _try_near(
+        self, lowest: Minimum, best: Round, sides: Sides, noise: float, experience: Experience, free: Floats
+    ) -> Round:
+        proposal = np.where(free & (lowest.point < 1e-11 * self._peak_mw), 0.0, lowest.point)
+        try:
+            return self._try(proposal, sides, best.solved, best.cost + noise, experience)
+        except NoAnswerError:  # too little is built to refill a store: go only half way
+            return self._try((proposal + best.capacity_mw) / 2, sides, best.solved, best.cost + noise, experience)
+
+    def _try(
+        self, proposal: Floats, sides: Sides, start: Solved | None, ceiling: float, experience: Experience
+    ) -> Round:
+        """One round: foresee the year at these capacities, and let each investor appraise its prices."""
+        capacity_mw = dict(zip(self._names, proposal.tolist(), strict=True))
+        self.count_round(capacity_mw)
+        outlay = float(self._hurdle @ proposal)
+        solved = solve_within_cap(self.model.base.built(capacity_mw), sides, start, ceiling - outlay)
+        experience.planes.add(proposal, solved.bound + outlay, -self._appraisals(solved, sides))
+        experience.prices.append((solved.schedule.price, solved.schedule.permit_price))
+        return Round(proposal, solved.bound + outlay, solved)
+
+    def _appraisals(self, solved: Solved, sides: Sides) -> Floats:
+        """The net profit of one more MW of each technology, over the run."""
+        price, permit_price = solved.schedule.price, solved.schedule.permit_price
+        return np.array([i.appraise(price, permit_price, sides) for i in self.model.investors]) * solved.market.years
+
+    def _profit_left(self, solved: Solved, free: Floats, sides: Sides) -> float:
+        """The largest gain from building one MW more or less, as a share of its fixed cost."""
+        share = self._appraisals(solved, sides) / self._hurdle
+        return float(np.where(self._capacity_mw(solved) > 0, np.abs(share), share)[free].max())
+
+    def _capacity_mw(self, solved: Solved) -> Floats:
+        return np.array([rating_mw(solved.market.assets[name]) for name in self._names])
+
+    def _first_proposal(self) -> Floats:
+        """No storage, and enough generators, in equal shares, to cover the peak."""
+        base = self.model.base
+        standing_mw = sum((plant.available_mw for plant in base.plants if not plant.invest), np.zeros(1))
+        short_mw = max(float((base.load_mw - standing_mw).max()), 0.0)
+        firm = sum(plant.invest and not plant.renewable for plant in base.plants)
+        return np.array([0.0 if i.builds_storage else short_mw / max(firm, 1) for i in self.model.investors])
+
+    def _no_experience(self) -> Experience:
+        return Experience(1e-3 * self._peak_mw, float(self._hurdle.mean()) if self._names else 1.0)
+
+
+def _expected(investor: Investor, solved: Solved) -> float:
+    """The net profit per MW and year that the schedule promises."""
+    market, schedule = solved.market, solved.schedule
+    plan = schedule.plans.get(investor.name)
+    if plan is None:
+        return investor.appraise(schedule.price, schedule.permit_price)
+    store = next(store for store in market.stores if store.name == investor.name)
+    profit = plan.profit(schedule.price, store.variable_cost, market.step_hours)
+    return profit / store.discharge_mw / market.years - investor.hurdle_per_mw_year

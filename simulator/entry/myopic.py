@@ -1,0 +1,29 @@
+"""The textbook entry loop: look at a year, add a block of the most profitable technology, stop when none pays."""
+
+import math
+
+from simulator.entry.base import Outcome, Search
+from simulator.wording import figure
+
+BLOCK_SHARE_OF_PEAK = 0.005
+
+
+def default_step_mw(peak_mw: float) -> float:
+    """About half a percent of the peak load, to one digit."""
+    step_mw = BLOCK_SHARE_OF_PEAK * peak_mw or 1.0
+    return round(step_mw, -math.floor(math.log10(step_mw)))
+
+
+def enter_block_by_block(search: Search, step_mw: float) -> tuple[Outcome, list[dict[str, float]]]:
+    """The last year, and the capacities of every year. Nobody exits, so the last block overshoots."""
+    blocks = {investor.name: 0 for investor in search.model.investors}
+    years = []
+    for _ in range(search.max_rounds):
+        years.append({name: count * step_mw for name, count in blocks.items()})
+        outcome = search.settle(years[-1])
+        profits = outcome.net_profit_per_mw_year
+        best = max(profits, key=profits.__getitem__)
+        if profits[best] <= 0:
+            return outcome, years
+        blocks[best] += 1
+    raise search.unconverged(f"Blocks of {figure(step_mw)} MW still pay: raise entry.step_mw or entry.max_rounds.")

@@ -1,0 +1,76 @@
+"""The price-feedback path: what storage earns, and what it does to prices, as its capacity grows."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from agents import Investor
+from markets.settlement import Record
+from simulator.entry.base import Outcome, Search
+
+SHARES = (0.125, 0.25, 0.5, 0.75, 1.25, 1.5)
+SHARES_IF_COSTLY = (0.5, 1.5)
+SHARE_OF_PEAK_IF_NONE_ENTERS = 0.05
+MYOPIC_YEARS_SHOWN = 12
+
+COLUMNS = (
+    "power_mw",
+    "energy_mwh",
+    "profit_per_mw_year",
+    "fixed_cost_per_mw_year",
+    "mean_daily_spread",
+    "mean_price",
+    "system_cost",
+    "total_cost",
+    "is_result",
+)
+Row = dict[str, float]
+
+
+def storage_mix(investors: Sequence[Investor], outcome: Outcome) -> dict[str, float]:
+    """Each entrant's share of the storage built; if there is none, the one that comes nearest to paying has it all."""
+    built = {investor.name: outcome.capacity_mw[investor.name] for investor in investors if investor.builds_storage}
+    if total_mw := sum(built.values()):
+        return {name: mw / total_mw for name, mw in built.items()}
+    nearest = max(built, key=outcome.net_profit_per_mw_year.__getitem__, default=None)
+    return {name: float(name == nearest) for name in built}
+
+
+def along_ray(search: Search, mix: Mapping[str, float], equilibrium_mw: float) -> Iterator[Record]:
+    """Runs with less and more of the same mix than the equilibrium's. Generators with `invest` adjust to each."""
+    scale_mw = equilibrium_mw or SHARE_OF_PEAK_IF_NONE_ENTERS * float(search.model.base.load_mw.max())
+    for share in SHARES_IF_COSTLY if search.costly_rounds else SHARES:
+        outcome = search.settle({name: weight * share * scale_mw for name, weight in mix.items()})
+        yield search.play(outcome, f"Price feedback at {share:.0%} of the capacity")
+
+
+def along_years(search: Search, years: Sequence[Mapping[str, float]]) -> Iterator[Record]:
+    """Runs of evenly spaced years of the myopic rule, without the first and the last."""
+    for year in np.unique(np.linspace(0, len(years) - 1, MYOPIC_YEARS_SHOWN).round().astype(int))[1:-1]:
+        yield search.play(search.settle(years[year]), f"Price feedback in year {year + 1}")
+
+
+def row(investors: Sequence[Investor], mix: Mapping[str, float], record: Record, is_result: bool = False) -> Row:
+    """One point of the path. Profit includes any capacity payment, and at 0 MW it is that of a first MW of the mix."""
+    built = {investor.name: record.capacity_mw(investor.name) for investor in investors}
+    fixed = {investor.name: investor.technology.fixed_cost_per_mw_year for investor in investors}
+    profit = {investor.name: investor.observe(record) + fixed[investor.name] for investor in investors}
+    power_mw = sum(built[name] for name in mix)
+    shares = {name: built[name] / power_mw for name in mix} if power_mw else mix
+    overall = (
+        power_mw,
+        sum(store.energy_mwh for store in record.market.stores if store.name in mix),
+        sum(share * profit[name] for name, share in shares.items()),
+        sum(share * fixed[name] for name, share in shares.items()),
+        record.mean_daily_spread,
+        float(record.price.mean()),
+        record.system_cost,
+        record.total_cost,
+        int(is_result),
+    )
+    cells = dict(zip(COLUMNS, overall, strict=True))
+    for name in built:
+        cells[f"{name}.power_mw"] = built[name]
+        cells[f"{name}.profit_per_mw_year"] = profit[name]
+        cells[f"{name}.fixed_cost_per_mw_year"] = fixed[name]
+    return cells

@@ -1,0 +1,1 @@
+"""What a played run shows, as the sections of its summary."""

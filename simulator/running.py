@@ -1,0 +1,170 @@
+"""The main job: play the market, let entrants in until their profit is gone, and say what that did."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from agents import Policy
+from markets.errors import InputError
+from markets.market import Market
+from markets.settlement import Record
+from scenarios import Scenario
+from simulator.entry import Entry, enter, path, reach, search_for
+from simulator.findings import long_run, regulation, totals, welfare
+from simulator.findings.sentence import finding
+from simulator.model import MarketModel
+from simulator.progress import Progress, silent
+from simulator.result import Result
+from simulator.version import __version__
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RunResult(Result):
+    command: ClassVar[str] = "run"
+
+    scenario: Scenario = field(repr=False)
+    record: Record = field(repr=False)
+    before: Record | None = field(repr=False)
+    """The market before storage entered or, with no entry, without its stores."""
+
+    @property
+    def hourly(self) -> pd.DataFrame:
+        """One row per step."""
+        return self.tables["hourly"]
+
+    @property
+    def entry(self) -> pd.DataFrame:
+        """The price-feedback path: one row per storage capacity."""
+        return self.tables["entry"]
+
+
+def run(
+    scenario: Scenario,
+    *,
+    entry: bool = True,
+    policy: str | None = None,
+    policies: Mapping[str, type[Policy]] | None = None,
+    seed: int = 0,
+    feedback_path: bool = True,
+    against_planner: bool = False,
+    progress: Progress = silent,
+) -> RunResult:
+    """Play a scenario through its agents.
+
+    `policy` replaces the policy of every store and entrant, and `policies` adds policies of your own by name.
+    Without `feedback_path`, `result.entry` holds only the market before and after entry, which is quicker.
+    """
+
+    def new_model(market: Market) -> MarketModel:
+        return MarketModel(market, seed=seed, policy=policy, policies=policies)
+
+    def replay(market: Market) -> Record:
+        """The result in another market, entry included."""
+        other = new_model(market)
+        if not (entry and other.investors):
+            return other.play(progress, "Playing the market for comparison")
+        search = search_for(other, scenario.spec.entry.max_rounds, progress)
+        return search.play(reach(search, scenario.spec.entry)[0], "Playing the market for comparison")
+
+    try:
+        model = new_model(scenario.market)
+        entering = entry and bool(model.investors)
+        played = (
+            enter(model, scenario.spec.entry, progress, feedback_path) if entering else Entry(model.play(progress), 0)
+        )
+    except InputError as error:
+        raise InputError(f"{scenario.source}: {error}") from None
+    if played.before is None and played.after.market.trading_stores:
+        played = replace(played, before=replay(replace(scenario.market, stores=(), entrants=())))
+
+    summary = _summary(scenario, model, played, replay)
+    options = {"seed": seed, "entry": entry, "policy": policy, "settings": scenario.settings}
+    summary["run"] = {"scenario": scenario.name, "version": __version__, **options}
+    if against_planner:
+        summary["planner"] = _against_planner(scenario, played, progress)
+    return RunResult(
+        name=scenario.name,
+        finding=finding(summary),
+        summary=summary,
+        tables={
+            "hourly": _hourly(scenario.market, played.after),
+            "entry": pd.DataFrame(played.path, columns=None if played.path else path.COLUMNS),
+        },
+        notices=(
+            *scenario.notices,
+            *_ignored(scenario, entry),
+            *played.notices,
+            *regulation.shedding_notice(played.after),
+        ),
+        scenario=scenario,
+        record=played.after,
+        before=played.before,
+    )
+
+
+def _summary(
+    scenario: Scenario, model: MarketModel, played: Entry, replay: Callable[[Market], Record]
+) -> dict[str, Any]:
+    after, before, base = played.after, played.before, model.base
+    accounts = {name: totals.account(after, after.market.assets[name]) for name in _names(scenario.market)}
+    entered = totals.technologies(after, model.investors)
+    summary = {
+        **totals.totals(after),
+        "steps": base.steps,
+        "step_minutes": round(base.step_hours * 60, 9),
+        "agents": accounts,
+        "entry": {
+            "rule": scenario.spec.entry.rule,
+            "rounds": played.rounds,
+            "technologies": {name: entered[name] for name in accounts if name in entered},
+        },
+        "checks": totals.checks(after, accounts, entered if played.rounds else {}),
+    }
+    if before:
+        summary |= {"before": totals.totals(before), "welfare": welfare.welfare(before, after, model.investors)}
+    if played.free_entry and scenario.spec.entry.firms:
+        summary["market_power"] = welfare.market_power(
+            scenario.spec.entry.firms, after, played.free_entry, base.entrants
+        )
+    if played.rounds and any(plant.invest for plant in base.plants):
+        summary["long_run"] = long_run.long_run(base, after, before)
+    if rules := regulation.regulation(base, after, lambda other: replay(replace(base, regulation=other))):
+        summary["regulation"] = rules
+    return summary
+
+
+def _against_planner(scenario: Scenario, played: Entry, progress: Progress) -> dict[str, Any]:
+    raise NotImplementedError
+
+
+def _names(market: Market) -> list[str]:
+    """In the order of the file."""
+    return [*market.assets, *(unit.name for unit in market.entrants)]
+
+
+def _hourly(market: Market, record: Record) -> pd.DataFrame:
+    """`time` is the start of the step in UTC or, where no series has times, in hours from the first."""
+    hours = np.arange(market.steps) * market.step_hours
+    if market.start is None:
+        time = pd.Series(hours)
+    else:
+        time = pd.Series(market.start + np.round(hours * 3600).astype("timedelta64[s]")).dt.tz_localize("UTC")
+    names = _names(market)
+    columns = {"time": time, "load_mw": market.load_mw, "price": record.price}
+    columns |= {"lost_load_mw": record.lost_load_mw, "curtailed_mw": record.curtailed_mw}
+    columns |= {f"{name}_mw": record.net_mw[name] for name in names}
+    columns |= {f"{name}_stock_mwh": record.stock_mwh[name] for name in names if name in record.stock_mwh}
+    return pd.DataFrame(columns)
+
+
+def _ignored(scenario: Scenario, entry: bool) -> list[str]:
+    """Notices of what the scenario says and this run does not use."""
+    notices, plants = [], scenario.market.plants
+    if "planning" in scenario.spec.model_fields_set or any(plant.commitment for plant in plants):
+        notices.append("run ignores commitment and [planning]; only `flatspread plan` reads them.")
+    if not entry and (unbuilt := [plant.name for plant in plants if plant.invest and plant.capacity_mw == 0]):
+        notices.append(f"With no entry these generators stand at 0 MW, unless given capacity_mw: {', '.join(unbuilt)}.")
+    return notices
