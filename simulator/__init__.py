@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from markets.errors import InputError, NoAnswerError
     from simulator.model import MarketModel
     from simulator.running import run
+    from simulator.studies.markov import markov
 
 _HOMES = {
+    "markov": "simulator.studies.markov",
     "MarketModel": "simulator.model",
     "run": "simulator.running",
     "InputError": "markets.errors",
@@ -25,6 +27,7 @@ __all__ = [
     "MarketModel",
     "NoAnswerError",
     "__version__",
+    "markov",
     "run",
 ]
 

@@ -9,13 +9,14 @@ from typing import Annotated
 import typer
 
 from markets.errors import InputError, NoAnswerError
-from simulator.cli import catalogue, run, terminal
+from simulator.cli import catalogue, markov, run, terminal
 from simulator.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run.run)
 app.command("scenarios")(catalogue.list_scenarios)
 app.command()(catalogue.new)
+app.command()(markov.markov)
 
 
 def _print_version(wanted: bool) -> None:
