@@ -12,9 +12,15 @@ if TYPE_CHECKING:
     from markets.errors import InputError, NoAnswerError
     from simulator.model import MarketModel
     from simulator.running import run
+    from simulator.studies.calibrate import calibrate
     from simulator.studies.markov import markov
+    from simulator.studies.plan import plan
+    from simulator.studies.read import read
 
 _HOMES = {
+    "calibrate": "simulator.studies.calibrate",
+    "read": "simulator.studies.read",
+    "plan": "simulator.studies.plan",
     "markov": "simulator.studies.markov",
     "MarketModel": "simulator.model",
     "run": "simulator.running",
@@ -27,7 +33,10 @@ __all__ = [
     "MarketModel",
     "NoAnswerError",
     "__version__",
+    "calibrate",
     "markov",
+    "plan",
+    "read",
     "run",
 ]
 

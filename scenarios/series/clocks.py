@@ -1,0 +1,203 @@
+"""From a table's columns of time to the dates and clock times that its rows show."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from markets.assets import Ints
+from markets.errors import InputError
+from scenarios.series.cells import Cells
+from scenarios.series.numbers import is_number, proven_mark, read_numbers
+from scenarios.series.options import option, quoted
+from scenarios.series.roles import END, HOUR, START, TimeColumns, words
+from scenarios.series.stamps import ABSENT, DAY_S, Stamps, read_stamps
+from scenarios.series.steps import HOUR_S, durations_s
+from scenarios.series.zones import ABBREVIATIONS
+
+_SPREADSHEET_DAYS_TO_1970 = 25569
+_ENDS_BY_CUSTOM = ("settlementdate", "interval datetime")
+"""Australia's market names its interval-ending times so."""
+
+
+@dataclass(frozen=True)
+class Placing:
+    """One way to place the rows: each starts `after_s` seconds after clocks show `wall_s`, and lasts `length_s`."""
+
+    wall_s: Ints
+    after_s: Ints | int
+    length_s: Ints | None
+    meaning: str
+
+
+class Clocks:
+    """What the rows say of their time, before the order of day and month and the zone are settled."""
+
+    def __init__(self, cells: Mapping[int, Cells], roles: TimeColumns, edge: str | None) -> None:
+        assert roles.date is not None
+        self.stamps = stamps = _dates(cells, roles)
+        self._period: Ints | None = None
+        self._part = None if roles.part is None else cells[roles.part]
+        teller = next(column for column in (roles.clock, roles.period, roles.date) if column is not None)
+        self._name = cells[teller].name
+        if roles.clock is not None:
+            clock = read_stamps(cells[roles.clock], dated=False)
+            stamps.clock_s, stamps.end_clock_s, stamps.offset_s = clock.clock_s, clock.end_clock_s, clock.offset_s
+            stamps.fold, stamps.hour_ending, stamps.abbreviations = clock.fold, clock.hour_ending, clock.abbreviations
+        elif roles.period is not None:
+            self._period, stamps.fold = _numbered(cells[roles.period])
+            stamps.offset_s[:] = ABSENT  # the midnight of a date says nothing of the zone of its periods
+        if roles.end is not None:
+            stamps.end_clock_s = _end_clock_s(cells[roles.end], dated=roles.clock is None)
+        if roles.zone is not None:
+            _take_zones(stamps, cells[roles.zone])
+        self.edge = edge or self._stated_edge()
+        self.guessed_edge = False
+
+    def _stated_edge(self) -> str | None:
+        name = words(self._name)
+        if (self.stamps.end_clock_s != ABSENT).any() or START.search(name):
+            return "start"
+        ends = END.search(name) or self.stamps.hour_ending or (name in _ENDS_BY_CUSTOM and self._period is None)
+        return "end" if ends else None
+
+    def placings(self, days: Ints, in_utc: bool) -> list[Placing]:
+        """The readings that these clocks allow, the likeliest first."""
+        midnight = days * DAY_S
+        if self._period is not None:
+            return self._numbered_placings(midnight, self._period)
+        stamps = self.stamps
+        clock = np.maximum(stamps.clock_s, 0)
+        wall = midnight + clock
+        if not clock.any():
+            return [Placing(wall, 0, np.full(len(wall), DAY_S), "days")]
+        if (self.edge or self._evident_edge(wall, clock, in_utc)) == "start":
+            stated = np.where(stamps.end_clock_s == ABSENT, 0, (stamps.end_clock_s - clock) % DAY_S)
+            return [Placing(wall, 0, stated.astype(np.int64), "the start of each step")]
+        ends, row = np.unique(-(wall - np.where(stamps.offset_s == ABSENT, 0, stamps.offset_s)), return_inverse=True)
+        length = durations_s(ends)[row]
+        # At a clock change some files name the end by the old clock, some by the new, and some count on to 25:00.
+        ways = [(wall - length, 0), (wall, -length), (midnight, clock - length)]
+        return [Placing(*way, length, "the end of each step") for way in ways[:: -1 if clock.max() > DAY_S else 1]]
+
+    def _evident_edge(self, wall: Ints, clock: Ints, in_utc: bool) -> str:
+        """Times mark ends if they reach 24:00, or if local days run from one step after midnight to midnight."""
+        if clock.max() >= DAY_S:
+            return "end"
+        times = np.unique(wall)
+        if in_utc or len(times) < 3 or (self.stamps.offset_s != ABSENT).any():
+            return "start"
+        self.guessed_edge = bool(times[-1] % DAY_S == 0 and times[0] % DAY_S == times[1] - times[0] <= HOUR_S)
+        return "end" if self.guessed_edge else "start"
+
+    def _numbered_placings(self, midnight: Ints, period: Ints) -> list[Placing]:
+        hourly = self._part is not None or (bool(HOUR.search(words(self._name))) and period.max() <= 25)
+        first = self._first_number(period, hourly)
+        length = np.full(len(period), HOUR_S) if hourly else self._period_length_s(midnight, period - first + 1)
+        since_midnight = (period - first) * length
+        if self._part is not None:
+            part = _numbered(self._part)[0]
+            if "min" in self._part.name.lower():
+                since_midnight, length = since_midnight + 60 * part, np.zeros_like(length)
+            else:
+                length = length // next((parts for parts in (2, 4, 6, 12) if part.max() <= parts), 60)
+                since_midnight = since_midnight + (part - 1) * length
+        meaning = f"{'hours' if hourly else 'periods'} numbered from {first}"
+        ways = [
+            Placing(midnight + since_midnight, 0, length, meaning),
+            Placing(midnight, since_midnight, length, meaning),
+        ]
+        return ways if hourly and since_midnight.max() < DAY_S else ways[::-1]
+
+    def _first_number(self, period: Ints, hourly: bool) -> int:
+        if period.min() == 0 and (self.edge != "end" or period.max() < 24):
+            return int(hourly and self.edge == "end")
+        if not hourly or self.edge == "end" or period.max() >= 24:
+            return 1
+        if self.edge == "start":
+            return 0
+        raise InputError(
+            f"column {quoted(self._name)} has hours {period.min()} to {period.max()}, so it is ambiguous whether hour 1 "
+            f"starts or ends at 01:00. Give {option('stamps', 'start', 'end')}."
+        )
+
+    def _period_length_s(self, midnight: Ints, period: Ints) -> Ints:
+        """From the number of periods in a day, which may rise partway through a file."""
+        days, day = np.unique(midnight, return_inverse=True)
+        most = np.zeros(len(days), np.int64)
+        np.maximum.at(most, day, period)
+        most = np.maximum.accumulate(most)
+        if "settlement" in words(self._name) and (len(days) == 1 or most[-1] > 25):
+            most = np.maximum(most, 48)
+        if len(days) > 1 and most[0] not in (23, 24, 25, 46, 48, 50):  # the first day may be cut short
+            most[0] = most[1]
+        if most[0] < 23 or most[-1] > 300:
+            raise InputError(
+                f"column {quoted(self._name)} counts to {most[-1]} in a day, which does not tell how long a period is. "
+                "Include a whole day."
+            )
+        return np.array([3600, 1800, 900, 300])[np.searchsorted([25, 50, 100], most)][day]
+
+
+def _dates(cells: Mapping[int, Cells], roles: TimeColumns) -> Stamps:
+    assert roles.date is not None
+    column = cells[roles.date]
+    if roles.month is not None and roles.day is not None:
+        stamps = Stamps.empty(column)
+        stamps.year, stamps.month, stamps.day = (_numbered(cells[i])[0] for i in (roles.date, roles.month, roles.day))
+        return stamps
+    if not is_number(next(column.by_shape())[0]) or re.fullmatch(r"(?:19|20)\d{6}(?:\d\d){0,3}", column[0]):
+        return read_stamps(column, dated=True)
+    return _counted_dates(column)
+
+
+def _counted_dates(column: Cells) -> Stamps:
+    """Unix time in seconds or milliseconds, or a spreadsheet's count of days."""
+    stamps = Stamps.empty(column)
+    for shape, rows in column.by_shape():
+        if not re.fullmatch(r"0{5}(?:[.,]0+(?:e0)?)?|0{9,10}(?:000)?(?:\.0)?", shape):
+            raise column.fault(rows[0], "is not a date or time. Correct or remove the line.")
+    if len(re.split("[.,]", column[0])[0]) == 5:
+        days = read_numbers(column, proven_mark(column) or "point") - _SPREADSHEET_DAYS_TO_1970
+        seconds = np.round(days * 1440).astype(np.int64) * 60
+    else:
+        seconds = np.zeros(len(column), np.int64)
+        for shape, rows in column.by_shape():
+            digits = len(shape.partition(".")[0])
+            seconds[rows] = column.integers(rows, (0, digits if digits <= 10 else digits - 3))
+        stamps.offset_s[:] = 0
+    dates = (seconds // DAY_S).astype("datetime64[D]")
+    months = dates.astype("datetime64[M]")
+    stamps.year, stamps.month = 1970 + months.astype(np.int64) // 12, 1 + months.astype(np.int64) % 12
+    stamps.day, stamps.clock_s = 1 + (dates - months).astype(np.int64), seconds % DAY_S
+    return stamps
+
+
+def _numbered(cells: Cells) -> tuple[Ints, Ints]:
+    """Whole numbers, and which of two equal hours a row is where it says so, as `02X` and `2B` do."""
+    numbers, fold = np.zeros(len(cells), np.int64), np.full(len(cells), ABSENT)
+    for shape, rows in cells.by_shape():
+        found = re.fullmatch(r"(0{1,4})(?:[.,]0+)? ?([abx*]|dst)?", shape)
+        if found is None:
+            raise cells.fault(rows[0], "is not a whole number. Correct or remove the line.")
+        numbers[rows] = cells.integers(rows, found.span(1))
+        if found[2]:
+            fold[rows] = found[2] != "a"
+    return numbers, fold
+
+
+def _end_clock_s(cells: Cells, dated: bool) -> Ints:
+    try:
+        return read_stamps(cells, dated).clock_s
+    except InputError:  # the starts alone place the rows, so a faulty end is no reason to stop
+        return np.full(len(cells), ABSENT)
+
+
+def _take_zones(stamps: Stamps, cells: Cells) -> None:
+    for word, rows in cells.by_shape():
+        if word not in ABBREVIATIONS:
+            raise cells.fault(rows[0], "is not a known time zone.")
+        stamps.abbreviations.add(word)
+        if (hours := ABBREVIATIONS[word][1]) is not None:
+            stamps.offset_s[rows] = np.where(stamps.offset_s[rows] == ABSENT, 3600 * hours, stamps.offset_s[rows])

@@ -1,0 +1,203 @@
+"""Find the table among a file's first rows: where its data starts, what its columns hold, and what they are called."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import lru_cache
+
+from markets.errors import InputError, suggest
+from scenarios.series.cells import shape_of
+from scenarios.series.numbers import MISSING, is_number
+from scenarios.series.options import listed, quoted
+from scenarios.series.stamps import moments
+from scenarios.series.text import Row
+from scenarios.series.units import unit_in
+from scenarios.series.zones import zones_in
+
+
+class Kind(Enum):
+    BLANK = auto()
+    NUMBER = auto()
+    DATE = auto()
+    """With or without a clock time."""
+    CLOCK = auto()
+    TEXT = auto()
+
+
+_UNIT_ROW_WORDS = re.compile(
+    r"[\[(].*[\])]|units?:?|einheit|he|h|hours?|string|number|date|[-ymdhs:/. t]+|[$€£]|eur|usd|gbp|p\.?u\.?|local time",
+    re.IGNORECASE,
+)
+
+
+def kind_of(cell: str) -> Kind:
+    return _kind_of_shape(shape_of(cell[:200]))
+
+
+@lru_cache(maxsize=4096)
+def _kind_of_shape(shape: str) -> Kind:
+    if shape in MISSING:
+        return Kind.BLANK
+    if is_number(shape):
+        return Kind.NUMBER
+    found = moments(shape)
+    return Kind.TEXT if found is None else Kind.DATE if found[0].date else Kind.CLOCK
+
+
+def is_comment(cells: list[str]) -> bool:
+    first = cells[0].strip() if cells else ""
+    return first.startswith(("#", "//")) and first.lower() not in MISSING
+
+
+@dataclass(frozen=True)
+class Layout:
+    names: list[str]
+    kinds: list[Kind]
+    units: list[str]
+    """What a row of units says of each column."""
+    titles: list[str]
+    """The lines above the header."""
+    preamble: list[list[str]]
+    """Every row above the data. Files that were joined end to end repeat them."""
+    header_width: int
+    """Zero where there is no header."""
+    sample: list[Row]
+    """The first rows of data, each with a cell for every column."""
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column].strip() for _, row in self.sample]
+
+    def find(self, name: str) -> int:
+        """The column of this name: exactly, else in any case and spacing, else without its unit, else by position."""
+        for spelling in (str.strip, _folded, _bare):
+            wanted = _folded(name) if spelling is _bare else spelling(name)
+            found = [column for column, known in enumerate(self.names) if spelling(known) == wanted]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise InputError(f"{quoted(name)} could be {listed(self.names[i] for i in found)}. Name one in full.")
+        if re.fullmatch(r"#\d{1,6}", name) and 1 <= int(name[1:]) <= len(self.names):
+            return int(name[1:]) - 1
+        nearest = suggest(name, self.names)
+        hint = nearest if nearest.startswith(" Did") else ""
+        raise InputError(f"has no column {quoted(name)}.{hint} Its columns are {listed(self.names)}.")
+
+
+def _folded(name: str) -> str:
+    return "".join(name.casefold().replace("_", "").split())
+
+
+def _bare(name: str) -> str:
+    return _folded(re.sub(r"\s*(?:[\[(].*| #\d+)$", "", name))
+
+
+def find_layout(head: list[Row]) -> Layout:
+    rows = [(line, cells) for line, cells in head if any(cell.strip() for cell in cells) or len(cells) == 1]
+    if not any(cell.strip() for _, cells in rows for cell in cells):
+        raise InputError("is empty.")
+    kinds = [() if is_comment(cells) else tuple(map(kind_of, cells)) for _, cells in rows]
+    data = _data_rows(kinds)
+    above = [cells for _, cells in rows[: data[0]] if any(cell.strip() for cell in cells)]
+    width = Counter(len(kinds[row]) for row in data).most_common(1)[0][0]
+    padded = [kinds[row] + (Kind.BLANK,) * (width - len(kinds[row])) for row in data]
+    columns = [_usual(column) for column in zip(*padded, strict=False)]
+    header, units, titles = _header(above, columns)
+    if len(header) == width - 1 and header[0].strip() and columns[0] is Kind.DATE and _names_no_time(header[0]):
+        header = ["", *header]  # a table saved with its index has no name for it
+    header_width = len(header)
+    width = max(width, header_width, *(len(kinds[row]) for row in data if not header))
+    columns += [Kind.BLANK] * (width - len(columns))
+    sample = [(rows[row][0], _padded(rows[row][1], width)) for row in data]
+    return Layout(_named(_padded(header, width)), columns, _padded(units, width), titles, above, header_width, sample)
+
+
+def _names_no_time(name: str) -> bool:
+    return unit_in(name) is not None or bool(re.fullmatch(r"price|load|value", name.strip(), re.IGNORECASE))
+
+
+def _padded(cells: list[str], width: int) -> list[str]:
+    return (cells + [""] * width)[:width]
+
+
+def _usual(kinds: tuple[Kind, ...]) -> Kind:
+    filled = Counter(kind for kind in kinds if kind is not Kind.BLANK)
+    return max(filled, key=lambda kind: (filled[kind], kind is not Kind.TEXT), default=Kind.BLANK)
+
+
+def _data_rows(kinds: list[tuple[Kind, ...]]) -> list[int]:
+    """The rows that resemble the commonest kind of row with figures."""
+    counts = Counter(row for row in kinds if Kind.NUMBER in row or (Kind.DATE in row and len(row) > 1))
+    if not counts:
+        raise InputError("has no rows of numbers. Is it a table, and was the download complete?")
+    place = {row: number for number, row in enumerate(kinds)}
+    model = max(counts, key=lambda row: (counts[row] * (3 if {Kind.DATE, Kind.NUMBER} <= {*row} else 1), place[row]))
+    dated = Kind.DATE in model
+    keys = [model.index(Kind.DATE)] if dated else [i for i, kind in enumerate(model) if kind is Kind.NUMBER]
+    allowed = (Kind.DATE,) if dated else (Kind.NUMBER, Kind.BLANK)
+    fits = [len(row) > keys[0] and all(row[key] in allowed for key in keys if key < len(row)) for row in kinds]
+    figures = [i for i, kind in enumerate(model) if kind is Kind.NUMBER]
+    first = kinds.index(model)
+    for row in range(first - 1, -1, -1):  # a row with a fault is still data, so that the fault is reported
+        has_figures = any(kinds[row][i] is Kind.NUMBER for i in figures if i < len(kinds[row]))
+        if fits[row] or (has_figures and any(fits[:row]) and len(kinds[row]) == len(model) and not dated):
+            first = row
+        elif kinds[row] and not (has_figures and row and any(fits[max(0, row - 3) : row]) and dated):
+            break
+    return [row for row in range(first, len(kinds)) if fits[row]]
+
+
+def _header(above: list[list[str]], kinds: list[Kind]) -> tuple[list[str], list[str], list[str]]:
+    """The names, the units and the titles among the rows above the data."""
+    filled = [column for column, kind in enumerate(kinds) if kind is not Kind.BLANK]
+    numbers = [column for column in filled if kinds[column] is Kind.NUMBER] or filled
+
+    def covers(cells: list[str]) -> bool:
+        named = sum(bool(cells[column].strip()) for column in numbers if column < len(cells))
+        return 2 * named >= len(numbers) and not re.fullmatch(r"[-=_+ ]*|sep=.?", "".join(cells))
+
+    rows = [cells for cells in above if covers(cells) and not is_comment(cells)]
+    if not rows and above and len(above[-1]) == len(kinds) and is_comment(above[-1]):
+        rows = [[above[-1][0].lstrip("#/ "), *above[-1][1:]]]
+    if not rows:
+        return [], [], [" ".join(cells) for cells in above]
+    header, units = rows.pop(), []
+    if rows and _is_unit_row(header, kinds):
+        header, units = rows.pop(), header
+    elif rows and len(rows[-1]) == len(header) > 1 and _is_unit_row(rows[-1], kinds):
+        units = rows.pop()
+    titles = [", ".join(filter(None, cells)) for cells in above if cells is not header and cells is not units]
+    while rows and len(rows[-1]) == len(header) and _has_twins(header):  # a header of several levels
+        header = [f"{upper} {lower}" for upper, lower in zip(rows.pop(), header, strict=True)]
+    return header, units, titles
+
+
+def _has_twins(names: list[str]) -> bool:
+    given = [name.strip() for name in names if name.strip()]
+    return len(set(given)) < len(given)
+
+
+def _is_unit_row(cells: list[str], kinds: list[Kind]) -> bool:
+    """Whether a row gives units and formats. `time, Price (EUR/MWh)` names its first column, so it does not."""
+    pairs = [(cell.strip(), kind) for cell, kind in zip(cells, kinds, strict=False)]
+    times = [cell for cell, kind in pairs if kind in (Kind.DATE, Kind.CLOCK)]
+    figures = [cell for cell, kind in pairs if kind is Kind.NUMBER and cell]
+    if figures and all(map(_is_only_a_unit, figures)):
+        return not times or not all(
+            re.search("time|zeit", cell, re.IGNORECASE) and not zones_in(cell) for cell in times
+        )
+    return bool(times) and not any(times) and any(map(unit_in, figures))
+
+
+def _is_only_a_unit(cell: str) -> bool:
+    unit = unit_in(cell)
+    return bool(_UNIT_ROW_WORDS.fullmatch(cell)) or (
+        unit is not None and len(cell.removeprefix("in ")) <= len(unit) + 1
+    )
+
+
+def _named(header: list[str]) -> list[str]:
+    """A name for each column; one that is missing or not unique has its position added, as in `price #3`."""
+    names = [" ".join(name.split()) for name in header]
+    counts = Counter(names)
+    return [name if name and counts[name] == 1 else f"{name} #{i}".strip() for i, name in enumerate(names, start=1)]

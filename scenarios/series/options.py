@@ -1,0 +1,60 @@
+"""The reader's options, and how a message names the one that settles a doubt."""
+
+from collections.abc import Iterable
+from typing import Literal, TypedDict
+
+from markets.errors import InputError
+
+MAX_LISTED = 20
+
+
+class ReadOptions(TypedDict, total=False):
+    """The keyword options of every function that reads a data file. `SeriesFile` gives their meanings."""
+
+    column: str | None
+    where: dict[str, str | int] | str | list[str] | None
+    timezone: str | None
+    fill_gaps: Literal["linear", "previous", "zero"] | None
+    repeats: Literal["first", "last", "mean"] | None
+    date_order: Literal["day-first", "month-first"] | None
+    decimal: Literal["point", "comma"] | None
+    stamps: Literal["start", "end"] | None
+    unit: str | None
+    time_column: str | None
+    sheet: str | None
+    encoding: str | None
+    step_minutes: float | None
+
+
+def option(key: str, *choices: str) -> str:
+    """An option as a command and as a scenario spell it."""
+    values = " or ".join(filter(None, (", ".join(choices[:-1]), choices[-1])))
+    return f"--{key.replace('_', '-')} {values} (scenario key: {key})"
+
+
+def quoted(text: str) -> str:
+    """The user's text, short enough for a message."""
+    return repr(text if len(text) <= 80 else f"{text[:77]}...")
+
+
+def listed(texts: Iterable[str]) -> str:
+    shown = [quoted(text) for text in texts]
+    more = f" and {len(shown) - MAX_LISTED:,} more" if len(shown) > MAX_LISTED else ""
+    return ", ".join(shown[:MAX_LISTED]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def conditions(where: dict[str, str | int] | str | list[str] | None) -> tuple[tuple[str, str], ...]:
+    """Each spelling of `where` as (column, value) pairs."""
+    if isinstance(where, dict):
+        return tuple((name, str(value)) for name, value in where.items())
+    pairs = []
+    for condition in [where] if isinstance(where, str) else where or []:
+        name, equals, value = condition.partition("=")
+        if not equals:
+            raise InputError(f"{quoted(condition)} has no '='. Write {option('where', 'COLUMN=VALUE')}.")
+        pairs.append((name, value))
+    return tuple(pairs)

@@ -1,0 +1,170 @@
+"""Place each row in time: settle the order of day and month, the zone, and the hours of the clock changes."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from markets.assets import Ints
+from scenarios.schema import SeriesFile
+from scenarios.series.cells import Cells
+from scenarios.series.clocks import Clocks, Placing
+from scenarios.series.layout import Layout
+from scenarios.series.options import option, quoted
+from scenarios.series.roles import TimeColumns
+from scenarios.series.stamps import ABSENT, DAY_S, Stamps
+from scenarios.series.zones import ABBREVIATIONS, UTC, Zone, zone_named, zones_in, zones_in_titles
+
+ORDERS = ("day-first", "month-first")
+
+
+@dataclass(frozen=True)
+class Times:
+    """When each row starts, in seconds since 1970 in UTC, and how that was understood."""
+
+    start_s: Ints
+    length_s: Ints | None
+    """As far as rows state it; 0 where they do not."""
+    skipped: np.ndarray
+    """Rows at a time that the clocks jump over."""
+    meaning: str
+    zone: Zone | None
+    zone_source: str = ""
+    date_order: str | None = None
+    notices: tuple[str, ...] = ()
+
+    def misfit(self, filled: np.ndarray) -> tuple[int, int]:
+        """How many rows are impossible or repeated, and then the span, which is shortest where gaps are fewest."""
+        starts = np.sort(self.start_s[~self.skipped])
+        faults = np.count_nonzero(self.skipped & filled) + np.count_nonzero(np.diff(starts) == 0)
+        return int(faults), int(np.ptp(self.start_s))
+
+
+def read_times(
+    cells: Mapping[int, Cells], roles: TimeColumns, layout: Layout, request: SeriesFile, filled: np.ndarray
+) -> Times:
+    """Try each reading that the file allows, and take the one in which its rows fit best. `filled` rows have values."""
+    clocks = Clocks(cells, roles, request.stamps)
+    zones, source, notices = _zones(clocks.stamps, roles, layout, request.timezone)
+    flag = None if roles.flag is None else cells[roles.flag]
+    readings = {
+        order: _best([_in_zone(clocks, days, zone, flag, filled) for zone in zones], filled, by_span=False)
+        for order, days in _days(clocks.stamps, request.date_order, _heading(roles, layout)).items()
+    }
+    if len(readings) > 1 and len({times.misfit(filled) for times in readings.values()}) == 1:
+        row = int(np.argmax(clocks.stamps.unordered & (clocks.stamps.day != clocks.stamps.month)))
+        cause = f"is ambiguous: the day or the month could come first. Give {option('date_order', *ORDERS)}."
+        raise clocks.stamps.cells.fault(row, cause)
+    times = _best([replace(times, date_order=order) for order, times in readings.items()], filled)
+    if len(readings) > 1:
+        notices.append(
+            f"dates were read {times.date_order}, as the rows fit better so; {option('date_order', *ORDERS)}."
+        )
+    if clocks.guessed_edge:
+        notices.append(
+            "times were read as the end of each step, since they run from one step after midnight to midnight. "
+            f"If they are starts, give {option('stamps', 'start')}."
+        )
+    return replace(times, zone_source=source, notices=tuple(notices))
+
+
+def _best(readings: list[Times], filled: np.ndarray, by_span: bool = True) -> Times:
+    if len(readings) == 1:
+        return readings[0]
+    return min(readings, key=lambda times: times.misfit(filled)[: 2 if by_span else 1])
+
+
+def _heading(roles: TimeColumns, layout: Layout) -> str:
+    columns = [column for column in (roles.date, roles.clock, roles.period) if column is not None]
+    return " ".join(f"{layout.names[column]} {layout.units[column]}" for column in columns)
+
+
+def _days(stamps: Stamps, order: str | None, heading: str) -> dict[str | None, Ints]:
+    """The dates under each order of day and month that nothing rules out."""
+    if not stamps.unordered.any():
+        return {None: stamps.days()}
+    first, second = stamps.day[stamps.unordered], stamps.month[stamps.unordered]
+    pattern = re.search(r"\b(dd?[-/.]mm?|mm?[-/.]dd?)[-/.]y", heading.lower())
+    if order is None and max(first.max(), second.max()) > 12:
+        order = ORDERS[int(np.count_nonzero(second > 12) > np.count_nonzero(first > 12))]
+    elif order is None and pattern:
+        order = ORDERS[pattern[1].startswith("m")]
+    elif order is None and (stamps.dotted or (first == second).all()):
+        order = ORDERS[0]
+    return {name: stamps.days(name == "month-first") for name in ([order] if order else ORDERS)}
+
+
+def _zones(
+    stamps: Stamps, roles: TimeColumns, layout: Layout, timezone: str | None
+) -> tuple[tuple[Zone | None, ...], str, list[str]]:
+    """The zones that times without an offset may be in, who says so, and what the user should know."""
+    given = None if timezone is None else zone_named(timezone)
+    stated = zones_in(_heading(roles, layout)) or zones_in_titles(layout.titles, stamps.cells.name)
+    spelled = tuple(Zone(name) for name in sorted({ABBREVIATIONS[word][0] for word in stamps.abbreviations} - {"UTC"}))
+    if (stamps.offset_s != ABSENT).all():
+        return (given or next(iter(spelled), None),), "offsets", []
+    if given and stated and stated[0].firm and stated[0] != given:
+        alike = np.array_equal(*(zone.instants(_SEASONS_S)[0] for zone in (given, stated[0])))
+        notice = f"the file says that its times are in {stated[0].name}, so {given.name} was not applied to them."
+        return stated, "header", [] if alike else [notice]
+    if given or stated:
+        return (given,) if given else stated, "option" if given else "header", []
+    if spelled:
+        return spelled[:1], "header", []
+    if (stamps.offset_s != ABSENT).any():
+        cause = f"has no offset, though other times have. Name its zone with {option('timezone', 'IANA_NAME')}."
+        stamps.cells.refuse(stamps.offset_s == ABSENT, cause)
+    notice = (
+        f"column {quoted(stamps.cells.name)} names no time zone, so its times were taken as UTC. "
+        f"If they are local, give {option('timezone', 'IANA_NAME')}."
+    )
+    return (None,), "assumed", [notice]
+
+
+_SEASONS_S = np.array(["2024-01-15", "2024-03-20", "2024-07-15"], "datetime64[s]").astype(np.int64)
+
+
+def _in_zone(clocks: Clocks, days: Ints, zone: Zone | None, flag: Cells | None, filled: np.ndarray) -> Times:
+    placings = clocks.placings(days, in_utc=zone == UTC)
+    if (zone or UTC).offset_s is not None or (clocks.stamps.offset_s != ABSENT).all():
+        placings = placings[:1]  # they differ only where clocks change
+    return _best([_place(placing, clocks.stamps, zone, flag) for placing in placings], filled)
+
+
+def _place(placing: Placing, stamps: Stamps, zone: Zone | None, flag: Cells | None) -> Times:
+    wall, stated, length = placing.wall_s, stamps.offset_s != ABSENT, placing.length_s
+    clock = UTC if zone is None or stated.all() else zone
+    start, later, skipped = clock.instants(wall)
+    if (doubtful := np.flatnonzero((later != start) & ~stated)).size:
+        second = doubtful[_is_second(doubtful, wall, stamps.fold, flag)]
+        start[second] = later[second]
+    if placing.meaning == "days":
+        length = clock.instants(wall + DAY_S)[0] - clock.instants(wall)[0]
+        skipped[:] = False
+    start = np.where(stated, wall - stamps.offset_s, start) + placing.after_s
+    return Times(start, length, skipped & ~stated, placing.meaning, zone)
+
+
+def _is_second(rows: Ints, wall: Ints, fold: Ints, flag: Cells | None) -> np.ndarray:
+    """Which of these rows, all in an hour that clocks show twice, are in its second pass.
+
+    A row's own mark decides, then a column of flags, and then the order of the rows.
+    """
+    newest_first = np.sign(np.diff(wall)).sum() < 0
+    second = np.zeros(len(rows), bool)
+    for day in np.unique(wall[rows] // DAY_S):
+        night = np.flatnonzero(wall[rows] // DAY_S == day)[:: -1 if newest_first else 1]
+        times, marks = wall[rows[night]], fold[rows[night]]
+        flags = [] if flag is None else [flag[row] for row in rows[night]]
+        turns = np.flatnonzero(np.diff(times) <= 0)
+        if (marks == 1).any():
+            second[night] = marks == 1
+        elif flag is not None and len(set(flags)) == 2 and (earlier := np.flatnonzero(wall < times.min())).size:
+            second[night] = np.array(flags) != flag[earlier[np.argmax(wall[earlier])]]
+        elif len(turns) == 1:
+            second[night[turns[0] + 1 :]] = True
+        else:
+            second[night] = True
+            second[night[np.unique(times, return_index=True)[1]]] = False
+    return second

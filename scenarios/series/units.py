@@ -1,0 +1,42 @@
+"""A column's unit, and what turns it into the quantity that is wanted."""
+
+import re
+from typing import Literal
+
+Quantity = Literal["power", "price", "share"]
+
+_MONEY = r"(?:[$€£]|eur|euro|usd|gbp|aud|cad|nzd|chf|dkk|nok|sek|pln|czk|huf|ron|ct|cent|øre|öre|p)"
+_PHYSICAL = r"[kmgt]w(?: ?h(?:r|rs)?)?"
+_UNIT = re.compile(
+    rf"(?<![a-z])(?:{_MONEY}(?: ?/ ?|[ _]per[ _]|_)?{_PHYSICAL}|(?P<other>[\w$€£]+ ?/ ?|per[ _]){_PHYSICAL}"
+    rf"|{_PHYSICAL}(?:/h\b)?|megawatt(?:[ -]?hour)?s?)(?![a-z])|%",
+    re.IGNORECASE,
+)
+_MEGAWATTS = {"k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
+
+
+def unit_in(text: str) -> str | None:
+    """The unit in a header such as `Load [MWh]`, `load_mw` or `LoadMWh`. One in brackets goes first."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[kMG]W|EUR|USD)", " ", text)
+    for part in (*re.findall(r"[\[(]([^\])]*)", spaced), spaced):
+        if found := _UNIT.search(part):
+            return _spelled(found[0])
+    return None
+
+
+def _spelled(unit: str) -> str:
+    plain = re.sub(r"[ -]", "", unit.lower()).replace("megawatt", "mw").replace("hour", "h").removesuffix("s")
+    found = re.fullmatch(r"([kmgt])w(hr?)?(/h)?", plain)
+    if found is None:
+        return unit
+    return f"{'k' if found[1] == 'k' else found[1].upper()}W{'h' if found[2] and not found[3] else ''}"
+
+
+def is_energy(unit: str | None) -> bool:
+    """Whether values are amounts per step, which add up where a power or a price would average."""
+    return unit in ("kWh", "MWh", "GWh", "TWh")
+
+
+def megawatts_per(unit: str | None) -> float | None:
+    """The MW in one kW or GW, or the MWh in one kWh or GWh. None for a unit of anything else."""
+    return _MEGAWATTS[unit[0].lower()] if unit and re.fullmatch(r"[kMGT]Wh?", unit) else None
