@@ -277,7 +277,16 @@ class PlanningTable(Table):
     """Settings that only `plan` reads."""
 
     weeks: Annotated[int, Field(ge=1)] | None = Field(None, description="Representative weeks; absent is every step.")
-    reserves: bool = Field(False, description="Hold operating reserves.")
+    reserves: bool = Field(False, description="Hold operating reserves, by the assumed rule of the next three keys.")
+    reserve_load_share: Share = Field(0.03, description="Reserves up and down, as a share of load.")
+    reserve_renewable_share: Share = Field(0.05, description="Further reserves, as a share of wind and solar output.")
+    reserve_contingency_mw: Amount | None = Field(
+        None, description="Further reserves up; by default the largest `unit_mw` that stands or may be built."
+    )
+    discount_rate: Share = Field(0.1, description="A fraction a year, for the present value of storage.")
+    storage_cost_per_kwh: Amount | None = Field(
+        None, description="Installed cost to set that value against; by default from the stores' fixed costs."
+    )
 
 
 class ScenarioFile(Table):

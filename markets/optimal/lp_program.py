@@ -20,7 +20,7 @@ Term = tuple[ArrayLike, Ints]
 MAX_ENTRIES = 60_000_000
 POLL_SECONDS = 0.2
 PATIENCE_SECONDS = 3.0
-"""How long Ctrl-C waits for HiGHS to stop."""
+"""How long Ctrl-C or the time limit waits for HiGHS to stop, before it is left behind."""
 
 _Status = highspy.HighsModelStatus
 
@@ -102,14 +102,14 @@ class Solution:
 class Solver:
     """HiGHS with a program loaded. After a change of bounds or costs, it starts from the last basis.
 
-    `watch` is called a few times a second during a solve, and `deadline` is a reading of `time.monotonic`.
+    `deadline` is a reading of `time.monotonic`. During a solve, `watch` gets the gap so far a few times a second.
     """
 
-    def __init__(self, program: Program, deadline: float = np.inf, watch: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, program: Program, deadline: float = np.inf, watch: Callable[[float], None] = lambda gap: None
+    ) -> None:
         (self.cost, self.lower, self.upper), row_bounds, matrix = program.arrays()
-        self.deadline, self.watch = deadline, watch
-        self.mip_gap = np.inf
-        """Of the search that is under way."""
+        self.deadline, self._watch = deadline, watch
         self._highs = highspy.Highs()
         self.configure(output_flag=False, threads=1)
         sizes = (matrix.shape[1], matrix.shape[0], matrix.nnz)
@@ -140,11 +140,15 @@ class Solver:
     def set_cost(self, cost: Floats) -> None:
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
 
+    def forget(self) -> None:
+        """Make the next solve start afresh."""
+        self._highs.clearSolver()
+
     def solve(self) -> Solution:
         """The optimum of the linear program."""
         status = self._run()
         if status not in (_Status.kOptimal, _Status.kInfeasible, _Status.kTimeLimit, _Status.kInterrupt):
-            self._highs.clearSolver()  # numerical trouble, which a fresh start usually escapes
+            self.forget()  # numerical trouble, which a fresh start usually escapes
             status = self._run()
         if status != _Status.kOptimal:
             raise self._failure(status)
@@ -153,16 +157,18 @@ class Solver:
         cost = float(self.cost @ values)
         return Solution(values, cost, cost, np.array(found.row_dual))
 
-    def solve_whole(self, columns: Ints, gap: float, start: Solution | None, max_nodes: int = 2**31 - 1) -> Solution:
+    def solve_whole(self, columns: Ints, gap: float, start: Solution | None, max_nodes: int | None) -> Solution:
         """The best answer with these columns whole that branch and bound finds before the gap or a limit is reached."""
         self._set_kind(columns, highspy.HighsVarType.kInteger)
-        self.configure(mip_rel_gap=gap, mip_max_nodes=max_nodes)
+        seconds = max(self.deadline - time.monotonic(), 0.0)  # parts of the search heed only their own limit
+        self.configure(mip_rel_gap=gap, mip_max_nodes=max_nodes or 2**31 - 1, time_limit=seconds)
         if start is not None:
             self._highs.setSolution(len(start.values), np.arange(len(start.values), dtype=np.int32), start.values)
         status = self._run()
         info, values = self._highs.getInfo(), np.array(self._highs.getSolution().col_value)
         found, bound = info.primal_solution_status == highspy.kSolutionStatusFeasible, info.mip_dual_bound
         self._set_kind(columns, highspy.HighsVarType.kContinuous)
+        self.configure(time_limit=np.inf)
         if not found:
             raise self._failure(status)
         values[columns] = np.round(values[columns])
@@ -184,15 +190,17 @@ class Solver:
     def _run(self) -> Any:
         """Solve in another thread, so that this one can report progress and hear Ctrl-C."""
         if time.monotonic() >= self.deadline:
-            return _Status.kTimeLimit
+            raise self._failure(_Status.kTimeLimit)
         highs, stop, done = self._highs, threading.Event(), threading.Event()
         failures: list[Exception] = []
+        gap = np.inf
 
         def poll(event: Any) -> None:
             event.interrupt(stop.is_set())
 
         def poll_search(event: Any) -> None:
-            self.mip_gap = event.data_out.mip_gap
+            nonlocal gap
+            gap = event.data_out.mip_gap
             poll(event)
 
         def work() -> None:
@@ -209,13 +217,15 @@ class Solver:
             hook.subscribe(listener)
         threading.Thread(target=work, daemon=True).start()
         try:
-            while not done.wait(POLL_SECONDS):
-                self.watch()
-                if time.monotonic() >= self.deadline:
-                    stop.set()
+            while not done.wait(POLL_SECONDS) and time.monotonic() < self.deadline:
+                self._watch(gap)
         finally:
             stop.set()
             done.wait(PATIENCE_SECONDS)
+        if not done.is_set():
+            self._highs = highspy.Highs()  # the busy one must not be touched again
+            self.configure(output_flag=False)
+            raise self._failure(_Status.kTimeLimit)
         for hook, listener in hooks:
             hook.unsubscribe(listener)
         if failures:
