@@ -10,7 +10,8 @@ from markets.errors import InputError, suggest
 Model = TypeVar("Model", bound=BaseModel)
 
 MAX_SHOWN = 8
-FRACTIONS = ("round_trip_efficiency", "initial_fill", "self_discharge_per_hour", "forecast_error")
+FRACTIONS = ("efficiency", "_fill", "self_discharge", "self_discharge_per_hour", "forecast_error", "_rate", "_credit")
+"""How the keys end that people mistake for percentages."""
 PLAIN_WORDS = {
     "float_type": "must be a number",
     "int_type": "must be a whole number",
@@ -80,6 +81,6 @@ def _cause(error: Mapping[str, Any], place: str, keys: list[str]) -> str:
     if isinstance(given, list | dict):
         return f"{cause}."
     hint = ""
-    if key in FRACTIONS and isinstance(given, int | float) and 1 < given <= 100:
+    if key.endswith(FRACTIONS) and isinstance(given, int | float) and 1 < given <= 100:
         hint = f" It is a fraction: for {given:g}%, write {given / 100:g}."
     return f"{cause}, not {repr(given)[:60]}.{hint}"

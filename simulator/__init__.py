@@ -16,8 +16,12 @@ if TYPE_CHECKING:
     from simulator.studies.markov import markov
     from simulator.studies.plan import plan
     from simulator.studies.read import read
+    from simulator.studies.size import size
+    from simulator.studies.value import value
 
 _HOMES = {
+    "size": "simulator.studies.size",
+    "value": "simulator.studies.value",
     "calibrate": "simulator.studies.calibrate",
     "read": "simulator.studies.read",
     "plan": "simulator.studies.plan",
@@ -38,6 +42,8 @@ __all__ = [
     "plan",
     "read",
     "run",
+    "size",
+    "value",
 ]
 
 

@@ -34,15 +34,18 @@ def pooled_slopes(start: Ints, turn: Ints, slope: Floats, length: Floats) -> Flo
 
 
 @compiled
-def step_costs(start: Ints, turn: Ints, slope: Floats, length: Floats, forced: Floats, change: Floats) -> Floats:
-    """The cost of each step's change in stock, made by charging alone or by discharging alone."""
-    cost = np.zeros(len(turn))
-    for t in range(len(turn)):
-        left = abs(change[t] - forced[t])
-        way = 1 if change[t] > forced[t] else -1
+def step_costs(
+    start: Ints, turn: Ints, slope: Floats, length: Floats, forced: Floats, steps: Ints, change: Floats
+) -> Floats:
+    """The cost of a change in stock in each of `steps`, made by charging alone or by discharging alone."""
+    cost = np.zeros(len(steps))
+    for k in range(len(steps)):
+        t = steps[k]
+        left = abs(change[k] - forced[t])
+        way = 1 if change[k] > forced[t] else -1
         i = turn[t] if way > 0 else turn[t] - 1
         while left > 0 and start[t] <= i < start[t + 1]:
-            cost[t] += way * slope[i] * min(left, length[i])
+            cost[k] += way * slope[i] * min(left, length[i])
             left -= length[i]
             i += way
     return cost
@@ -145,20 +148,39 @@ def _tidy(curve: Floats) -> Floats:
 
 
 @compiled
-def _extend(curve: Floats, step: Floats) -> Floats:
-    """Follow any curve by a convex step."""
-    envelope, begin = curve, 0
-    for end in range(min(1, len(curve) - 1), len(curve)):
-        if end + 1 == len(curve) or _sag(curve, end - 1, end, end + 1) < 0:
-            reached = _convolve(curve[begin : end + 1], step)
-            envelope = _lower(envelope, reached) if begin else reached
-            begin = end
-    return envelope
+def _append(curve: Floats, count: int, corners: Floats) -> Floats:
+    """Write corners after the first `count` of a buffer, which is replaced if it is too short."""
+    longer = curve
+    if count + len(corners) > len(curve):
+        longer = np.empty((2 * (count + len(corners)), 2))
+        for i in range(count):
+            longer[i, 0], longer[i, 1] = curve[i, 0], curve[i, 1]
+    for i in range(len(corners)):
+        longer[count + i, 0], longer[count + i, 1] = corners[i, 0], corners[i, 1]
+    return longer
 
 
 @compiled
-def _trim(curve: Floats, floor: float, ceiling: float, value: float, slack: float) -> Floats:
-    """Cut a curve to the stock's limits, and drop ends whose cost less `value` · stock is `slack` above the least."""
+def _extend(curve: Floats, step: Floats) -> Floats:
+    """Follow any curve by a convex step. Each convex run can undercut only the tail of what came before."""
+    envelope, count, begin = np.empty((2 * len(curve) + len(step), 2)), 0, 0
+    for end in range(min(1, len(curve) - 1), len(curve)):
+        if end + 1 == len(curve) or _sag(curve, end - 1, end, end + 1) < 0:
+            reached, settled = _convolve(curve[begin : end + 1], step), max(count - 1, 0)
+            while settled > 0 and envelope[settled, 0] >= reached[0, 0]:
+                settled -= 1
+            if count:
+                reached = _lower(envelope[settled:count], reached)
+            envelope, count, begin = _append(envelope, settled, reached), settled + len(reached), end
+    return envelope[:count]
+
+
+@compiled
+def _trim(curve: Floats, floor: float, ceiling: float, base: float, value: float, gap: float, beam: float) -> Floats:
+    """Cut a curve to the stock's limits, take `base` off its costs, and drop the corners that lead nowhere.
+
+    Those are the ones whose cost, less `value` · stock, is above `gap`, or more than `beam` above the least.
+    """
     low, high = min(max(curve[0, 0], floor), ceiling), max(min(curve[-1, 0], ceiling), floor)
     kept = np.empty((len(curve) + 2, 2))
     kept[0, 0], kept[0, 1] = low, _cost_at(curve, low)
@@ -168,19 +190,16 @@ def _trim(curve: Floats, floor: float, ceiling: float, value: float, slack: floa
             kept[end, 0], kept[end, 1] = curve[i, 0], curve[i, 1]
             end += 1
     kept[end, 0], kept[end, 1] = high, _cost_at(curve, high)
-    net, best = np.empty(end + 1), 0
+    net, least = np.empty(end + 1), np.inf
     for i in range(end + 1):
-        net[i] = kept[i, 1] - value * kept[i, 0]
-        if net[i] < net[best]:
-            best = i
-    base, begin = kept[best, 1], 0
-    while min(net[begin], net[min(begin + 1, end)]) > net[best] + slack:
-        begin += 1
-    while min(net[end], net[max(end - 1, 0)]) > net[best] + slack:
-        end -= 1
-    for i in range(begin, end + 1):
-        kept[i, 1] -= base
-    return _tidy(kept[begin : end + 1]).copy()
+        net[i] = kept[i, 1] - base - value * kept[i, 0]
+        least = min(least, net[i])
+    limit, count = max(min(gap, least + beam), least), 0
+    for i in range(end + 1):
+        if min(net[max(i - 1, 0)], net[i], net[min(i + 1, end)]) <= limit:
+            kept[count, 0], kept[count, 1] = kept[i, 0], kept[i, 1] - base
+            count += 1
+    return _tidy(kept[:count]).copy()
 
 
 @compiled
@@ -214,14 +233,17 @@ def cheapest_stocks(
     curve: Floats,
     closing_floor: float,
     closing_value: float,
-    reserve_value: Floats,
-    slack: float,
+    guide: Floats,
+    gap: float,
+    beam: float,
     max_corners: int,
 ) -> Floats:
     """The best opening stock and then the closing stock of each of `steps`; empty if it takes over `max_corners`.
 
-    `curve` prices the opening stock, and the last stock is worth `closing_value` per MWh. `reserve_value` holds the
-    duals of a relaxation that a known schedule misses by `slack`, so no best path strays further from them than that.
+    `curve` prices the opening stock, and the last stock is worth `closing_value` per MWh. `guide[t]` holds a
+    relaxation's cost, closing stock and reserve value in step t. Against it every path runs up a reduced cost that
+    never falls, so if a known path is `gap` dearer than the relaxation, no better one ever runs up more. A finite
+    `beam` prunes harder, and gives only a good path.
     """
     curves = [curve]
     for k in range(len(steps)):
@@ -235,7 +257,8 @@ def cheapest_stocks(
             curve = _lower(_extend(carried, step[: middle + 1]), _extend(carried, step[middle:]))
         else:
             curve = _extend(carried, step)
-        curve = _trim(curve, closing_floor if k == len(steps) - 1 else floor, ceiling, reserve_value[t], slack)
+        bottom, value = closing_floor if k == len(steps) - 1 else floor, guide[t, 2]
+        curve = _trim(curve, bottom, ceiling, guide[t, 0], value, gap - value * guide[t, 1], beam)
         curves.append(curve)
         max_corners -= len(curve)
         if max_corners < 0:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from markets.assets import Floats, Store
 from markets.errors import NoAnswerError
 from markets.optimal import kernel, sides
-from markets.optimal.convex import Path, Reservoir, cheapest_path
+from markets.optimal.convex import Reservoir, cheapest_path
 from markets.optimal.kernel import Moves
 from markets.schedule import CHARGE_ONLY, DISCHARGE_ONLY, Directions, StorePlan
 from markets.supply import ResidualSupply, flat_supply
@@ -18,6 +18,8 @@ def plan_convex(
     step_hours: float,
     others_mw: Floats | None = None,
     directions: Directions | None = None,
+    *,
+    min_fill: float = 0.0,
 ) -> StorePlan:
     """Minimize the cost of the store's net demand along the stairs, plus its variable cost, as a linear program.
 
@@ -32,7 +34,7 @@ def plan_convex(
     `reserve_value` is a dual of the stock balance: the plan is a best response to `store.buy_price` and `sell_price`.
     """
     moves = _moves(store, supply, step_hours, others_mw, directions)
-    return _plan(store, step_hours, moves, _reservoir(store, step_hours))
+    return _plan(store, step_hours, moves, _reservoir(store, step_hours, min_fill))
 
 
 def plan_exact(
@@ -60,6 +62,15 @@ def best_profit(store: Store, price: Floats, step_hours: float) -> float:
     """The most that a price taker with foresight can earn: revenue less variable cost."""
     plan = plan_exact(store, flat_supply(price), step_hours)
     return step_hours * float((price * plan.net_mw).sum() - store.variable_cost * plan.discharge_mw.sum())
+
+
+def profit_ceiling(store: Store, price: Floats, step_hours: float) -> float:
+    """A close upper bound on `best_profit` at the cost of one convex plan, from the convex hull of each step."""
+    reservoir = _reservoir(store, step_hours)
+    relaxed = sides.relax(_moves(store, flat_supply(price), step_hours, None, None), reservoir)
+    if relaxed is None:
+        raise _stranded(store, reservoir)
+    return -relaxed.bound
 
 
 def _moves(
@@ -91,7 +102,7 @@ def _plan(store: Store, step_hours: float, moves: Moves, reservoir: Reservoir) -
     if not len(moves.turn):
         nothing = np.zeros(0)
         return StorePlan(nothing, nothing, nothing, reservoir.opening_mwh or 0.0, nothing)
-    path: Path | None = cheapest_path(moves, reservoir)
+    path = cheapest_path(moves, reservoir)
     if path is None:
         raise _stranded(store, reservoir)
     return StorePlan(

@@ -8,7 +8,8 @@ both where they were, the stretches join into an optimum (their costs sum to a L
 
 import heapq
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ from markets.optimal import envelope
 from markets.optimal.convex import Path, Reservoir, cheapest_path
 from markets.optimal.kernel import Moves
 
+LONG_STRETCH = 100
 MAX_CORNERS = 30_000_000
 """Of all the cost curves of one stretch, at 16 bytes each."""
 MAX_BRANCHED_STEPS = 20_000_000
@@ -26,7 +28,7 @@ MAX_BRANCHED_STEPS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class _Relaxation:
+class Relaxation:
     """The best path along the steps' convex hulls, and how much more each of its steps really costs."""
 
     path: Path
@@ -36,14 +38,14 @@ class _Relaxation:
     def bound(self) -> float:
         return float(self.path.cost.sum())
 
-    @property
+    @cached_property
     def tolerance(self) -> float:
         return 1e-12 * float(np.abs(self.path.cost).sum())
 
 
 def best_changes(moves: Moves, reservoir: Reservoir) -> Floats | None:
     """Each step's change in stock in a best schedule that never goes both ways at once; None if there is none."""
-    relaxed = _relax(moves, reservoir)
+    relaxed = relax(moves, reservoir)
     if relaxed is None:
         return None
     if not relaxed.excess.any():
@@ -52,7 +54,8 @@ def best_changes(moves: Moves, reservoir: Reservoir) -> Floats | None:
     return _branch(moves, reservoir, relaxed) if changes is None else changes
 
 
-def _relax(moves: Moves, reservoir: Reservoir) -> _Relaxation | None:
+def relax(moves: Moves, reservoir: Reservoir) -> Relaxation | None:
+    """None if no path keeps the stock within its limits."""
     hull = moves._replace(slope=envelope.pooled_slopes(*moves[:4]))
     path = cheapest_path(hull, reservoir)
     if path is None:
@@ -60,23 +63,26 @@ def _relax(moves: Moves, reservoir: Reservoir) -> _Relaxation | None:
     # Costs count from full discharge, where a step and its hull agree.
     true, pooled = (_costs(m, path.change_mwh) - _costs(m, moves.least_mwh) for m in (moves, hull))
     excess = np.where(true - pooled > 1e-12 * np.abs(true).max(), true - pooled, 0.0)
-    cost = _costs(moves, path.change_mwh) - excess
-    return _Relaxation(Path(path.stored_mwh, path.drawn_mwh, path.stock_mwh, cost, path.reserve_value), excess)
+    return Relaxation(replace(path, cost=_costs(moves, path.change_mwh) - excess), excess)
 
 
 def _costs(moves: Moves, change_mwh: Floats) -> Floats:
-    return envelope.step_costs(*moves[:4], moves.forced_mwh, change_mwh)
+    return envelope.step_costs(*moves[:4], moves.forced_mwh, np.arange(len(change_mwh)), change_mwh)
 
 
 class _Stretches:
     """Cut t lies just before step t. A stretch runs from one cut to the next, and round the end if cyclic."""
 
-    def __init__(self, moves: Moves, reservoir: Reservoir, relaxed: _Relaxation) -> None:
+    def __init__(self, moves: Moves, reservoir: Reservoir, relaxed: Relaxation) -> None:
         self.moves, self.reservoir, self.relaxed = moves, reservoir, relaxed
         self.steps, self.cyclic = len(moves.turn), reservoir.opening_mwh is None
         values = relaxed.path.reserve_value
         rent = relaxed.path.rent(reservoir.retention)
         self.price = np.roll(values + rent / 2, 1)  # midway, so that both sides want the stock where it is
+        cost = relaxed.path.cost - _costs(moves, moves.least_mwh)
+        self.guide = np.column_stack([cost, relaxed.path.stock_mwh, values])
+        owner = np.repeat(np.arange(self.steps), np.diff(moves.start))
+        self.most_mwh = moves.least_mwh + np.bincount(owner, moves.length_mwh, self.steps)
         self.stock_mwh = np.roll(relaxed.path.stock_mwh, 1)
         at_limit = self.stock_mwh == np.where(np.roll(rent, 1) > 0, reservoir.ceiling_mwh, reservoir.floor_mwh)
         self.firm = at_limit & np.roll(np.abs(rent) > 1e-9 * np.abs(values), 1)
@@ -111,17 +117,36 @@ class _Stretches:
         return (self.cyclic or cut > 0) and abs(stock_mwh - self.stock_mwh[cut]) > 1e-11 * abs(scale)
 
     def _solve(self, steps: Ints) -> Floats:
+        gap = float(self.relaxed.excess[steps].sum())
+        if len(steps) > LONG_STRETCH:  # a quick, narrow search finds a smaller gap to prune the exact one with
+            beam = float(self.relaxed.excess[steps].max()) / 30
+            gap = min(gap, self._gap(steps, self._search(steps, gap, beam)))
+        return self._search(steps, 1.001 * gap + self.relaxed.tolerance, np.inf)
+
+    def _gap(self, steps: Ints, stock_mwh: Floats) -> float:
+        """How much dearer than the relaxation a stretch's stocks are, with both ends priced."""
+        moves, after = self.moves, (steps[-1] + 1) % self.steps
+        changes = stock_mwh[1:] - self.reservoir.retention * stock_mwh[:-1]
+        beyond = np.maximum(moves.least_mwh[steps] - changes, changes - self.most_mwh[steps])
+        if beyond.max() > 1e-12 * stock_mwh.max():
+            return np.inf
+        cost = envelope.step_costs(*moves[:4], moves.forced_mwh, steps, changes) - self.relaxed.path.cost[steps]
+        bought, sold = stock_mwh[0] - self.stock_mwh[steps[0]], stock_mwh[-1] - self.stock_mwh[after]
+        opens, closes = (self.cyclic or cut > 0 for cut in (steps[0], after))
+        return float(cost.sum() + opens * self.price[steps[0]] * bought - closes * self.price[after] * sold)
+
+    def _search(self, steps: Ints, gap: float, beam: float) -> Floats:
         retention, floor, ceiling, opening = self.reservoir
         first, after = steps[0], (steps[-1] + 1) % self.steps
-        curve = np.array([[floor, 0.0], [ceiling, self.price[first] * (ceiling - floor)]])
+        price, relaxed_mwh = self.price[first], self.stock_mwh[first]
+        curve = np.array([[floor, price * (floor - relaxed_mwh)], [ceiling, price * (ceiling - relaxed_mwh)]])
         closing = floor, float(self.price[after])
         if opening is not None and first == 0:
             curve = np.array([[opening, 0.0]])
         if opening is not None and after == 0:
             closing = opening, 0.0
-        guide = self.relaxed.path.reserve_value, 1.001 * float(self.relaxed.excess[steps].sum())
-        limits = retention, floor, ceiling
-        stock = envelope.cheapest_stocks(*self.moves[:5], *limits, steps, curve, *closing, *guide, MAX_CORNERS)
+        limits, pruning = (retention, floor, ceiling), (self.guide, gap, beam, MAX_CORNERS)
+        stock = envelope.cheapest_stocks(*self.moves[:5], *limits, steps, curve, *closing, *pruning)
         if not len(stock):
             raise NoAnswerError(
                 f"The store is neither full nor empty for {len(steps):,} steps, too long to choose exactly between "
@@ -130,7 +155,7 @@ class _Stretches:
         return stock
 
 
-def _branch(moves: Moves, reservoir: Reservoir, root: _Relaxation) -> Floats:
+def _branch(moves: Moves, reservoir: Reservoir, root: Relaxation) -> Floats:
     """Branch and bound on the side of the step whose hull is furthest off. Past its limit, the best cycle found."""
     best, order = root, itertools.count()
     queue: list[tuple[float, int, int, NDArray[np.int8]]] = [
@@ -143,7 +168,7 @@ def _branch(moves: Moves, reservoir: Reservoir, root: _Relaxation) -> Floats:
         for side in (-1, 1):
             sides = fixed.copy()
             sides[step] = side
-            if node := _relax(_one_sided(moves, sides), reservoir):
+            if node := relax(_one_sided(moves, sides), reservoir):
                 best = min(best, node, key=lambda found: found.bound + float(found.excess.sum()))
                 if node.excess.any():
                     heapq.heappush(queue, (node.bound, next(order), int(node.excess.argmax()), sides))

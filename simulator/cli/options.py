@@ -55,18 +55,23 @@ _DATA_OPTIONS = {
 
 def reads_data(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command every data-file option in place of its parameter `reading: Reading`, which receives them."""
+    return bundled(command, "reading", _DATA_OPTIONS)
+
+
+def bundled(command: Callable[..., None], bundle: str, options: dict[str, Any]) -> Callable[..., None]:
+    """Give a command these options in place of its parameter `bundle`, which receives the given ones as a dict."""
     signature = inspect.signature(command)
-    own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
+    own = [parameter for name, parameter in signature.parameters.items() if name != bundle]
     shared = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        for name, annotation in _DATA_OPTIONS.items()
+        for name, annotation in options.items()
         if name not in signature.parameters
     ]
 
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
         given = {parameter.name: arguments.pop(parameter.name) for parameter in shared}
-        command(**arguments, reading={name: value for name, value in given.items() if value not in (None, [])})
+        command(**arguments, **{bundle: {name: value for name, value in given.items() if value not in (None, [])}})
 
     with_options.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]
     with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}

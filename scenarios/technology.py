@@ -1,0 +1,106 @@
+"""A storage technology for `value` and `size`: a built-in one, or a TOML file."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from markets.assets import Store
+from markets.errors import InputError, suggest
+from markets.finance import Costs
+from scenarios import limits
+from scenarios.problems import checked
+from scenarios.schema import Amount, Table
+from scenarios.toml_file import read_toml
+
+RoundTrip = Annotated[float, Field(ge=0.01, le=2)]
+"""Above 1 for a store that burns fuel as it discharges."""
+Rate = Annotated[float, Field(ge=0, lt=1)]
+Years = Annotated[float, Field(ge=0.01, le=1000)]
+
+TechnologySource = str | os.PathLike[str] | Mapping[str, Any]
+
+BUILT_IN: Mapping[str, Mapping[str, float]] = {
+    "pumped_hydro": {
+        "round_trip_efficiency": 0.75,
+        "investment_per_kw": 1000.0,
+        "investment_per_kwh": 14.0,
+        "upkeep_per_kw_year": 2.5,
+    },
+    "caes": {
+        "round_trip_efficiency": 1 / 0.65,
+        "variable_cost": 30.0,
+        "investment_per_kw": 2 * 425 / 1.73,
+        "investment_per_kwh": 53.0,
+        "upkeep_per_kw_year": 2.5,
+    },
+}
+"""Efficiencies and the fuel cost are those of Larsen working paper 24 (2009). The other costs are assumed."""
+
+
+class CostTable(Table):
+    """What a technology costs. These are keys of its file, and options that replace them."""
+
+    investment_per_kw: Amount = 0.0
+    """On the mean of the two power ratings."""
+    investment_per_charge_kw: Amount | None = None
+    investment_per_discharge_kw: Amount | None = None
+    investment_per_kwh: Amount = 0.0
+    upkeep_per_kw_year: Amount = 0.0
+    lifetime_years: Years = 30.0
+    discount_rate: Rate = 0.10
+    construction_years: Annotated[float, Field(ge=0, le=100)] = 0.0
+    tax_rate: Rate = 0.0
+    tax_credit: Rate = 0.0
+    depreciation_years: Years | None = None
+
+
+class Technology(CostTable):
+    format: Literal[1] = 1
+    name: str = Field("store", min_length=1, max_length=limits.MAX_NAME_LENGTH)
+    round_trip_efficiency: RoundTrip
+    variable_cost: Amount = 0.0
+    self_discharge_per_hour: Rate = 0.0
+
+    @model_validator(mode="after")
+    def _power_is_priced_once(self) -> Self:
+        if self.investment_per_kw and None not in (self.investment_per_charge_kw, self.investment_per_discharge_kw):
+            raise ValueError("give investment_per_kw, or an investment for each side, but not both")
+        return self
+
+    @property
+    def costs(self) -> Costs:
+        """A side without an investment of its own takes half of `investment_per_kw`."""
+        given = {field.name: getattr(self, field.name) for field in fields(Costs)}
+        for side in ("investment_per_charge_kw", "investment_per_discharge_kw"):
+            given[side] = self.investment_per_kw / 2 if given[side] is None else given[side]
+        return Costs(**given)
+
+    def store(self, charge_mw: float, discharge_mw: float, energy_mwh: float, initial_fill: float | str) -> Store:
+        """`initial_fill` is a share, or "cyclic"."""
+        return Store(
+            self.name,
+            charge_mw,
+            discharge_mw,
+            energy_mwh,
+            self.round_trip_efficiency,
+            initial_fill=0.0 if isinstance(initial_fill, str) else initial_fill,
+            cyclic=isinstance(initial_fill, str),
+            self_discharge_per_hour=self.self_discharge_per_hour,
+            variable_cost=self.variable_cost,
+        )
+
+
+def load_technology(source: TechnologySource) -> Technology:
+    """A built-in name, the path of a TOML file, or that file's keys."""
+    if isinstance(source, Mapping):
+        return checked(Technology, dict(source), "technology")
+    if isinstance(source, str) and source in BUILT_IN:
+        return checked(Technology, {"name": source, **BUILT_IN[source]}, source)
+    path = Path(source)
+    if not path.suffix and not os.path.lexists(path):
+        raise InputError(f"{source}: is neither a file nor a built-in technology.{suggest(str(source), BUILT_IN)}")
+    return checked(Technology, {"name": path.stem[: limits.MAX_NAME_LENGTH], **read_toml(path)}, str(path))
