@@ -18,6 +18,7 @@ from markets.optimal.mdp_regimes import Regime
 
 MAX_UPDATES = 4_000_000_000
 """States × sweeps of one iteration, whatever `max_iterations` allows."""
+TRACE = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -227,10 +228,10 @@ class Solver:
         share = np.zeros_like(position)
         for number, regime in enumerate(self.model.regimes):
             share[number, 0, :, first] = regime.chance[0]
-            converged = settle(
-                self.model.chain.transitions[regime.season], position[number], share[number], self._sweeps
-            )
-            self._require(converged, "the long-run distribution of the stock")
+            arrays = (self.model.chain.transitions[regime.season], position[number], share[number])
+            for _ in range(2):  # clear the traces of the start in between; states that are merely rare fill again
+                share[number][share[number] < TRACE] = 0.0
+                self._require(settle(*arrays, self._sweeps), "the long-run distribution of the stock")
             share[number] *= regime.weight / share[number].sum()
         return share
 

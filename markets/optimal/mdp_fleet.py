@@ -83,7 +83,7 @@ class Fleet:
         return _stack(self.block_cost[runs], size_mw[runs], self.value_of_lost_load)
 
     def cost_slope(self, price: Floats, weight: Floats) -> Floats:
-        """What one more MW of each generator of the mix adds to yearly cost: its fixed cost less its rent at `price`."""
+        """What one more MW of each generator of the mix adds to yearly cost: fixed cost less rent at `price`."""
         slope = self.fixed_cost_per_mw_year.copy()
         for block in np.flatnonzero(np.isin(self.block_owner, self.investing)):
             rent = np.sum(weight * np.maximum(price - self.block_cost[block], 0.0))

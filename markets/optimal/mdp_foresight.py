@@ -44,7 +44,7 @@ def foresight_mix(
 
 def draw_load(model: Model, seasons: Ints, rng: np.random.Generator) -> Floats:
     """A series from the chain, for periods in these seasons, that starts from the long-run distribution."""
-    first = sum(regime.weight * regime.chance[0] for regime in model.regimes if regime.season == seasons[0])
+    first = np.sum([each.weight * each.chance[0] for each in model.regimes if each.season == seasons[0]], axis=0)
     return model.chain.draw(seasons, int(rng.choice(len(first), p=first / first.sum())), rng)
 
 

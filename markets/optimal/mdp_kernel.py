@@ -164,7 +164,7 @@ def _decide(
             j -= 1
         flow = flow_mw[s] = min(max(flow, floor_mw), upper_mw[j] - load_mw)
         position = (stock + flow * (store.gain_mwh if flow > 0 else store.draw_mwh)) / store.cell_mwh
-        below = min(max(int(position), 0), last - 1)
+        below = int(position) if position < last else last - 1
         cost = cost_below[j] + price[j] * (load_mw + flow - upper_mw[max(j - 1, 0)])
         cost -= store.variable_cost * min(flow, 0.0)
         value[s] = cost + (below + 1 - position) * ahead[below] + (position - below) * ahead[below + 1]

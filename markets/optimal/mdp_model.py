@@ -19,6 +19,7 @@ MAX_STATES = 2_000_000
 """Seasons × periods of the day × load levels × stocks."""
 FEWEST_CELLS, MOST_CELLS = 60, 240
 """Of a stock grid that the scenario does not fix."""
+DEFAULT_LEVELS = 60
 FEW_DAYS = 28
 
 
@@ -34,8 +35,9 @@ def build_model(market: Market, max_iterations: int = 1_000_000) -> tuple[Model,
     step_mw = market.uncertainty.step_mw or _default_step_mw(held, store)
     chain = market_chain(replace(held, uncertainty=replace(market.uncertainty, step_mw=step_mw)))
     cells, whole_steps = _stock_grid(store, step_mw, chain.period_hours, market.uncertainty.step_mw is not None)
-    lossless = store.round_trip_efficiency == 1 and store.self_discharge_per_hour == 0
-    fleet = _fleet(held, floor=-np.inf if lossless and chain.levels_mw[0] >= 0 else 0.0)
+    if not whole_steps:
+        cells = min(cells, max(MAX_STATES // chain.transitions[..., 0].size - 1, FEWEST_CELLS // 2))
+    fleet = _fleet(held, floor=-np.inf if _is_lossless(store) and chain.levels_mw[0] >= 0 else 0.0)
     other_cost = sum(_renewable_cost(plant, market.co2_price) for plant in held.plants if plant.renewable)
     model = Model(chain, find_regimes(chain), fleet, store, step_mw, cells, whole_steps, other_cost, max_iterations)
     if model.states > MAX_STATES:
@@ -65,7 +67,7 @@ def _default_step_mw(market: Market, store: Store) -> float:
     """A given chain is not rounded: its step divides every level, and the store's ratings too if that stays coarse."""
     levels_mw = market.uncertainty.levels_mw
     if levels_mw is None:
-        return default_step_mw(market_history(market).load_mw)
+        return default_step_mw(market_history(market).load_mw, DEFAULT_LEVELS)
     ratings = np.array([store.charge_mw, store.discharge_mw, store.energy_mwh / market.step_hours])
     step_mw = _common_divisor(np.append(levels_mw, ratings))
     return step_mw if np.abs(levels_mw).max() <= MOST_CELLS * step_mw else _common_divisor(levels_mw)
@@ -80,11 +82,14 @@ def _stock_grid(store: Store, step_mw: float, period_hours: float, step_is_state
     if not store.can_trade:
         return 0, False
     steps = np.array([store.charge_mw, store.discharge_mw, store.energy_mwh / period_hours]) / step_mw
-    lossless = store.round_trip_efficiency == 1 and store.self_discharge_per_hour == 0
-    if lossless and is_whole(steps) and steps.min() > 0.5 and (step_is_stated or steps[2] <= MOST_CELLS):
+    if _is_lossless(store) and is_whole(steps) and steps.min() > 0.5 and (step_is_stated or steps[2] <= MOST_CELLS):
         return round(steps[2]), True
     moves_to_fill = steps[2] / min(1.0, steps[:2].max())
     return int(np.clip(math.ceil(4 * moves_to_fill), FEWEST_CELLS, MOST_CELLS)), False
+
+
+def _is_lossless(store: Store) -> bool:
+    return store.round_trip_efficiency == 1 and store.self_discharge_per_hour == 0
 
 
 def _fleet(market: Market, floor: float) -> Fleet:

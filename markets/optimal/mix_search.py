@@ -92,7 +92,8 @@ def cut_planes(space: Space, cut: Cut, start: Floats, whole: bool = True) -> Fou
     When that lowest point is no cheaper than the best mix so far, the best is proven.
     """
     master, count = _master(space, whole), len(start)
-    mix, best, least, unit, seen = start, start, np.inf, 0.0, set()
+    mix, best, least, unit = start, start, np.inf, 0.0
+    seen: set[tuple[float, ...]] = set()
     while len(seen) < MAX_CUTS:
         seen.add(tuple(mix))
         amount, slope = cut(mix)

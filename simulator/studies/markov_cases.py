@@ -75,6 +75,8 @@ class Comparer:
         fleet = self.model.fleet
         if name in ("foresight", "foresight_rounded") and self.data is None:
             return "it needs a series. Give market.load, or take foresight_draws."
+        if name in ("arbitrage", "reserve") and not self.model.cells:
+            return "it needs a store."
         short_mw = self.model.peak_mw - fleet.firm_share @ fleet.held_mw
         if (
             name == "no_lost_load"

@@ -1,4 +1,4 @@
-"""The tables of `markov`. Hours are local standard time, seasons count from 1, and stocks are at the start of an hour."""
+"""The tables of `markov`. Hours are local standard time, seasons count from 1, and a stock opens its hour."""
 
 import numpy as np
 import pandas as pd
