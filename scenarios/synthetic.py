@@ -69,7 +69,8 @@ def _noise(hours: Floats, spacing_hours: float, seed: int, stream: int) -> Float
     before = np.floor(position).astype(np.int64)
     knots = np.arange(before[0], before[-1] + 2).view(np.uint64)
     bits = _scramble(_scramble(np.array([16 * seed + stream], dtype=np.uint64)) + knots)
-    draws = (sum((bits >> np.uint64(shift)) & np.uint64(0xFFFF) for shift in (0, 16, 32, 48)) / 0xFFFF - 2) * 3**0.5
+    quarters = (bits[:, None] >> np.array([0, 16, 32, 48], dtype=np.uint64)) & np.uint64(0xFFFF)
+    draws = (quarters.sum(axis=1) / 0xFFFF - 2) * 3**0.5  # the sum of four uniform draws is nearly normal
     along = position - before
     blend = along * along * (3 - 2 * along)
     return (1 - blend) * draws[before - before[0]] + blend * draws[before - before[0] + 1]

@@ -61,12 +61,22 @@ def _round(solver: Solver, fleets: Sequence[Fleet], solution: Solution) -> Solut
 
 
 def _raise_until_whole(solver: Solver, columns: Ints, solution: Solution) -> Solution:
-    """Each round lifts the counts that are nearest to the next whole number, and lets the others adjust."""
+    """Each round lifts the counts that are nearest to the next whole number, and lets the others adjust.
+
+    Where the load leaves no room for so many plants, those counts are lowered instead.
+    """
+    lower, upper = np.zeros(len(columns)), np.full(len(columns), np.inf)
     while True:
         counts = solution.values[columns]
         part = counts - np.floor(counts + WHOLE)
         if not (part > WHOLE).any():
             return solution
         lifted = (part > WHOLE) & (part >= min(np.median(part[part > WHOLE]), 0.5))
-        solver.bound(columns[lifted], np.ceil(counts[lifted]), np.inf)
-        solution = solver.solve()
+        raised = np.where(lifted, np.ceil(counts), lower)
+        solver.bound(columns, raised, upper)
+        try:
+            solution, lower = solver.solve(), raised
+        except InfeasibleError:
+            upper = np.where(lifted, np.floor(counts), upper)
+            solver.bound(columns, lower, upper)
+            solution = solver.solve()

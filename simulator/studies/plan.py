@@ -53,8 +53,9 @@ def plan(
     `co2_caps` adds a case for each cap in t/GWh, where None is no cap. `storage_steps` adds the cases that build up
     the given stores from nothing in that many equal steps, and with them the marginal value of storage.
     """
-    market, planning = scenario.market, PlanningTable() if convex else scenario.spec.planning
+    market, planning = scenario.market, scenario.spec.planning
     if convex:
+        planning = planning.model_copy(update={"weeks": None, "reserves": False})
         market = replace(market, plants=tuple(replace(plant, commitment=None) for plant in market.plants))
     _check(scenario, gap, time_limit_seconds, co2_caps, storage_steps)
     reserves = _reserve_rule(market, planning)
@@ -80,7 +81,7 @@ def plan(
         tables |= plan_measures.week_tables(best, market, weeks)
     if len(markets := variants(market, co2_caps, storage_steps)) > 1:
         cases = _solve_cases(Case(market, best), markets, solve, progress)
-        tables |= case_tables(cases, gap, scenario.spec.planning)
+        tables |= case_tables(cases, gap, planning)
         summary |= {name: tables[name].to_dict("records") for name in ("cases", "storage_value") if name in tables}
         notices += plan_wording.about_cases(tables["cases"])
     finding = plan_wording.finding(summary)

@@ -85,7 +85,7 @@ def _storage_value(
         saving = (before["total_cost"] - after["total_cost"]) / years + own_cost
         margin = max(row["gap"] * abs(row["total_cost"]) for row in (before, after)) / years
     step = (before["storage_mw"], after["storage_mw"], before["storage_mwh"], after["storage_mwh"])
-    rows = []
+    rows: list[tuple[float | None, ...]] = []
     for lifetime in LIFETIMES_YEARS:
         per_kwh = sum((1 + planning.discount_rate) ** -year for year in range(1, lifetime + 1)) / added_kwh
         cost = planning.storage_cost_per_kwh
