@@ -1,5 +1,6 @@
 """What every command returns."""
 
+import html
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,9 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from simulator.files import csv_text, json_text, plain, write_files
+from simulator.report import report_of
 
 if TYPE_CHECKING:
     import pandas as pd
+    import plotly.graph_objects as go
 
 FORMAT = 1
 
@@ -37,8 +40,30 @@ class Result:
     def files(self) -> dict[str, str | bytes]:
         """The content of each file that `save` writes, by name."""
         tables = {f"{name}.csv": csv_text(table) for name, table in self.tables.items()}
-        return {**tables, "summary.json": json_text(self.summary)}
+        page = self._page()
+        return {**tables, "summary.json": json_text(self.summary), **({"report.html": page} if page else {})}
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write the files into `folder`, each whole or not at all."""
         return write_files(folder, self.files())
+
+    def figures(self) -> dict[str, "go.Figure"]:
+        """The charts of the report as Plotly figures, by name, in the report's order."""
+        import plotly.graph_objects as go
+
+        report = report_of(self)
+        return {chart.name: go.Figure(chart.standalone()) for chart in report.charts()} if report else {}
+
+    def _repr_html_(self) -> str:
+        """A notebook shows the report."""
+        from simulator.report.page import framed
+
+        page = self._page()
+        return framed(page) if page else f"<p>{html.escape(self.finding)}</p>"
+
+    def _page(self) -> bytes | None:
+        if (report := report_of(self)) is None:
+            return None
+        from simulator.report.page import page
+
+        return page(self, report)

@@ -1,0 +1,140 @@
+"""The market in a run's report: price duration curves, the merit order, and dispatch step by step."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from markets.assets import Floats, Plant
+from markets.settlement import Record
+from simulator.report.cast import Cast, Group
+from simulator.report.colours import INK, LOST_LOAD, MUTED, faint
+from simulator.report.duration import curve, duration_figure
+from simulator.report.parts import Chart
+from simulator.report.plot import PRICE, Trace, axis, line, plot, upright
+from simulator.report.timeline import Panel, busiest_week, layer, stock_layer, stroke, timeline
+
+Cases = tuple[str, str] | None
+
+MOST_RESERVE_VALUES = 2
+MOST_BLOCKS_PER_PLANT = 400
+MOST_BLOCKS = 4000
+
+
+def price_duration(after: Record, before: Record | None, cases: Cases) -> Chart:
+    curves = [curve(cases[0], MUTED, before.price)] if before and cases else []
+    figure, note = duration_figure([*curves, curve(cases[1] if cases else "Price", INK, after.price)])
+    title = f"Price duration curves: {cases[0].lower()} and {cases[1].lower()}" if cases else "Price duration curve"
+    return Chart("price_duration", title, f"Every step's price, from the highest down.{note}", figure)
+
+
+def merit_order(record: Record, cast: Cast) -> Chart | None:
+    market = record.market
+    groups = {name: number for number, group in enumerate(cast.generators) for name in group.members}
+    plants = [plant for plant in market.plants if plant.available_mw.any()]
+    if not plants:
+        return None
+    most = min(MOST_BLOCKS_PER_PLANT, max(2, MOST_BLOCKS // len(plants)))
+    offers = [_mean_offers(plant, market.co2_price + record.permit_price, most) for plant in plants]
+    cost, width = (np.concatenate(column) for column in zip(*offers, strict=True))
+    owner = np.repeat([groups[plant.name] for plant in plants], [len(costs) for costs, _ in offers])
+    order = np.lexsort((owner, cost))
+    cost, width, owner = cost[order], width[order], owner[order]
+    right = np.cumsum(width)
+    traces = []
+    for number in dict.fromkeys(owner.tolist()):
+        own = owner == number
+        traces += _blocks(cast.generators[number], (right - width)[own], right[own], cost[own])
+    figure = plot(
+        traces,
+        axis("Mean available capacity, MW", range=[0, 1.02 * max(right[-1], market.load_mw.mean())]),
+        axis("Offer per MWh", rangemode="tozero"),
+        shapes=[upright("Mean load", market.load_mw.mean())],
+        showlegend=True,
+    )
+    carbon = ", with the price of CO2" if market.co2_price + record.permit_price else ""
+    caption = f"Each generator at its mean availability and mean cost{carbon}."
+    return Chart("merit_order", "The merit order: offers from cheapest to dearest", caption, figure)
+
+
+def _mean_offers(plant: Plant, carbon_price: float, most: int) -> tuple[Floats, Floats]:
+    """The cost and MW of each block, in at most `most` blocks from the first cost to the last."""
+    first = plant.variable_cost.mean() + carbon_price * plant.co2_t_per_mwh
+    rise = plant.block_increment.mean() * (plant.blocks - 1)
+    count = min(plant.blocks, most) if rise else 1
+    return np.linspace(first, first + rise, count), np.full(count, plant.available_mw.mean() / count)
+
+
+def _blocks(group: Group, left: Floats, right: Floats, cost: Floats) -> list[Trace]:
+    """An area under the offers, and a line along them that shows even those of no cost."""
+    ground, gap = np.zeros(len(cost)), np.full(len(cost), np.nan)
+    area = np.column_stack([left, left, right, right]).ravel(), np.column_stack([ground, cost, cost, ground]).ravel()
+    top = np.column_stack([left, right, gap]).ravel(), np.column_stack([cost, cost, gap]).ravel()
+    fill = {"fill": "tozeroy", "fillcolor": faint(group.colour, 0.7), "hoverinfo": "skip", "hovertemplate": None}
+    return [
+        line(group.label, *area, group.colour, width=0, showlegend=False, legendgroup=group.label, **fill),
+        line(group.label, *top, group.colour, width=4, units=("MW", "per MWh"), legendgroup=group.label),
+    ]
+
+
+def dispatch(record: Record, before: Record | None, cases: Cases, cast: Cast) -> Chart:
+    market = record.market
+    stores = [group for group in cast.stores if any(record.net_mw[name].any() for name in group.members)]
+    prices = [stroke(f"Price, {cases[0].lower()}", before.price, MUTED, width=1)] if before and cases else []
+    prices += [stroke("Price", record.price, INK, width=2), *_reserve_values(record, stores)]
+    stocks = [
+        stock_layer(
+            group.label,
+            sum(record.stock_mwh[name] for name in group.members),  # type: ignore[arg-type]
+            group.total(record.initial_stock_mwh),
+            group.colour,
+            showlegend=False,
+        )
+        for group in stores
+    ]
+    landmarks = {"Highest price": int(record.price.argmax()), "Lowest price": int(record.price.argmin())}
+    if stores:
+        traded_mw = sum(np.abs(record.net_mw[store.name]) for store in market.stores)
+        landmarks = {"Busiest week": busiest_week(traded_mw, market.step_hours), **landmarks}  # type: ignore[arg-type]
+    if before and cases:
+        landmarks["Largest price cut"] = int((before.price - record.price).argmax())
+    power = _power(record, cast.generators, stores)
+    return timeline(
+        "dispatch",
+        "Dispatch, price and stock, step by step" if stores else "Dispatch and price, step by step",
+        "Stores charge below the zero line. A reserve value is what one more MWh in stock is worth to its store."
+        if stores
+        else "What each generator sells, stacked up to the load.",
+        [Panel("Power, MW", power, 270), Panel(PRICE, prices, 160), Panel("Stock, MWh", stocks, 110)],
+        start=market.start,
+        step_hours=market.step_hours,
+        landmarks=landmarks,
+    )
+
+
+def _power(record: Record, generators: Sequence[Group], stores: Sequence[Group]) -> list[Trace]:
+    def summed(group: Group, low: float, high: float) -> Floats:
+        return sum((record.net_mw[name].clip(low, high) for name in group.members), np.zeros(record.market.steps))
+
+    def height(group: Group) -> tuple[bool, float]:
+        """Steady plants lie under the weather's, which would shake every band above them."""
+        plant = record.market.assets[group.members[0]]
+        return isinstance(plant, Plant) and plant.renewable, float(np.mean(plant.variable_cost))
+
+    supply = [(group, summed(group, 0, np.inf)) for group in (*sorted(generators, key=height), *stores)]
+    traces = [layer(group.label, mw, group.colour, "supply") for group, mw in supply if mw.any() or group in stores]
+    if record.lost_load_mwh > 1e-6:
+        traces.append(layer("Lost load", record.lost_load_mw, LOST_LOAD, "supply"))
+    for group in stores:
+        options = {"showlegend": False, "legendgroup": group.label}
+        traces.append(layer(f"{group.label}, charging", summed(group, -np.inf, 0), group.colour, "charging", **options))
+    return [*traces, stroke("Load", record.market.load_mw, INK, dash="dot")]
+
+
+def _reserve_values(record: Record, stores: Sequence[Group]) -> list[Trace]:
+    """Of the store that sells most in each of the largest groups, where its policy states one."""
+    leaders = [(group.members[0], group.colour) for group in stores]
+    stated = [(name, colour) for name, colour in leaders if np.isfinite(record.reserve_value[name]).any()]
+    return [
+        stroke(f"Reserve value, {name}", record.reserve_value[name], colour, dash="dash")
+        for name, colour in stated[:MOST_RESERVE_VALUES]
+    ]
