@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,9 @@ from scenarios.series.steps import HOUR_S, span, utc_text
 from scenarios.series.units import Quantity, is_energy, megawatts_per
 
 SHORTEST_STEP_S = 300
+MAX_REMEMBERED_VALUES = 20_000_000
+
+_remembered: ContextVar[dict[tuple[Any, ...], list[Reading]] | None] = ContextVar("remembered", default=None)
 
 
 @dataclass(frozen=True)
@@ -93,9 +97,31 @@ def _read_files(files: Mapping[str, SeriesFile], folder: Path) -> dict[str, Read
     return {key: readings[key].filled(request.fill_gaps) for key, request in files.items()}
 
 
+@contextmanager
+def reading_once() -> Iterator[None]:
+    """Within this block, scenarios that ask for the same columns of a file share one reading of it."""
+    token = _remembered.set({})
+    try:
+        yield
+    finally:
+        _remembered.reset(token)
+
+
+def _read_columns(folder: Path, requests: list[SeriesFile]) -> list[Reading]:
+    memory = _remembered.get()
+    if memory is None:
+        return read_columns(folder, requests)
+    key = (folder, *(request.model_dump_json(exclude={"scale", "fill_gaps"}) for request in requests))
+    readings = memory.pop(key, None) or read_columns(folder, requests)
+    while sum(len(reading.values) for kept in memory.values() for reading in kept) > MAX_REMEMBERED_VALUES:
+        del memory[next(iter(memory))]  # the one used longest ago
+    memory[key] = readings
+    return readings
+
+
 def _read_together(files: Mapping[str, SeriesFile], folder: Path) -> dict[str, Reading]:
     try:
-        return dict(zip(files, read_columns(folder, list(files.values())), strict=True))
+        return dict(zip(files, _read_columns(folder, list(files.values())), strict=True))
     except InputError as error:
         keys = list(files)
         if len(keys) > 1:  # halve the group until the key at fault stands alone

@@ -17,9 +17,11 @@ if TYPE_CHECKING:
     from simulator.studies.plan import plan
     from simulator.studies.read import read
     from simulator.studies.size import size
+    from simulator.studies.sweep import sweep
     from simulator.studies.value import value
 
 _HOMES = {
+    "sweep": "simulator.studies.sweep",
     "size": "simulator.studies.size",
     "value": "simulator.studies.value",
     "calibrate": "simulator.studies.calibrate",
@@ -43,6 +45,7 @@ __all__ = [
     "read",
     "run",
     "size",
+    "sweep",
     "value",
 ]
 

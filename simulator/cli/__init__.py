@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from markets.errors import InputError, NoAnswerError
-from simulator.cli import calibrate, catalogue, markov, plan, read, run, size, terminal, value
+from simulator.cli import calibrate, catalogue, markov, plan, read, run, size, sweep, terminal, value
 from simulator.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -20,6 +20,7 @@ app.command()(markov.markov)
 app.command()(value.value)
 app.command()(size.size)
 app.command()(plan.plan)
+app.command()(sweep.sweep)
 app.command()(read.read)
 app.command()(calibrate.calibrate)
 
