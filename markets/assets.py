@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 Value = TypeVar("Value", float, Floats)
 
 HOURS_PER_YEAR = 8760.0
@@ -50,10 +51,17 @@ class Plant:
     renewable: bool = False
     """Its output follows a given series; what it does not sell counts as curtailed."""
     commitment: Commitment | None = None
+    given_mw: Floats | None = field(default=None, repr=False)
+    """`available_mw` to the last bit, where given: through `capacity_mw`, rounding would tie it to its peak."""
+
+    def __post_init__(self) -> None:
+        given, product = self.given_mw, self.capacity_mw * self.availability
+        if given is not None and (given.shape != product.shape or np.any(np.abs(given - product) > 1e-12 * given)):
+            object.__setattr__(self, "given_mw", None)  # a copy with another capacity or availability
 
     @property
     def available_mw(self) -> Floats:
-        return self.capacity_mw * self.availability
+        return self.capacity_mw * self.availability if self.given_mw is None else self.given_mw
 
     @property
     def block_increment(self) -> Floats:

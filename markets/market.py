@@ -25,6 +25,7 @@ class Uncertainty:
     """Probabilities by (level now, level next); each row sums to one."""
     utc_offset_hours: float | None = None
     """Of local standard time. None takes the first step to start at local midnight."""
+    max_iterations: int = 1_000_000
 
 
 @dataclass(frozen=True)

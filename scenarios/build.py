@@ -40,7 +40,8 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
     timeline = _line_up(wanted, folder, spec.market.step_minutes)
     _check_series(spec, wanted, timeline)
     uncertainty, notices = _uncertainty(spec.uncertainty, folder, timeline.step_minutes)
-    uncertainty = replace(uncertainty, utc_offset_hours=_standard_offset_hours(spec, timeline.start))
+    offset_hours = _standard_offset_hours(spec, timeline.start)
+    uncertainty = replace(uncertainty, utc_offset_hours=offset_hours, max_iterations=spec.uncertainty.max_iterations)
     load = timeline.values.get("market.load")
     market = Market(
         load_mw=np.zeros(0) if load is None else np.broadcast_to(load, timeline.steps).copy(),
@@ -156,6 +157,7 @@ def _plant(table: GeneratorTable, values: Mapping[str, Floats]) -> Plant:
         capacity_mw=capacity_mw,
         variable_cost=first,
         availability=availability,
+        given_mw=values.get(f"{prefix}.available_mw"),
         last_block_cost=last,
         blocks=table.blocks,
         co2_t_per_mwh=table.co2_t_per_mwh,
