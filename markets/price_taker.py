@@ -118,7 +118,7 @@ class Operation:
     toll: float = 0.0
     """What one more MWh of the limit on discharge is worth."""
     gap: float = 0.0
-    """No plan earns more than this on top. It is above zero only for a binding limit in a problem that is not convex."""
+    """No plan earns more than this on top. It is zero unless a limit binds in a problem that is not convex."""
 
     @cached_property
     def accounts(self) -> Accounts:
@@ -172,7 +172,7 @@ class Frontier:
     def __init__(self, taker: PriceTaker, directions: Directions | None = None, tolerance: float = EXACT) -> None:
         self.taker, self._directions, self._tolerance = taker, directions, tolerance
         self._free_plan = taker.plan(0.0, directions)
-        free = taker.accounts(self._free_plan)
+        self.free = free = taker.accounts(self._free_plan)
         self._corners = [Corner(0.0, free)]
         self._noise = tolerance * (abs(free.revenue) + abs(free.charging_cost) + free.variable_cost)
 
@@ -183,7 +183,7 @@ class Frontier:
         fixed, and what it may still fall short by is the operation's gap.
         """
         taker, limit_mwh = self.taker, min(self.taker.limits_mwh)
-        if self._corners[0].accounts.discharged_mwh <= limit_mwh:
+        if self.free.discharged_mwh <= limit_mwh:
             return Operation(taker, self._free_plan)
         more, less, tangent = self._bracket(lambda accounts: accounts.discharged_mwh > limit_mwh)
         weight = _share(limit_mwh, less.accounts.discharged_mwh, more.accounts.discharged_mwh)
@@ -200,7 +200,7 @@ class Frontier:
 
     def break_even_mwh(self, fixed_cost: float) -> float | None:
         """The least discharge whose profit covers a fixed cost; None if none does."""
-        if self._corners[0].accounts.profit < fixed_cost:
+        if self.free.profit < fixed_cost:
             return None
         if self._with_idle_corner()[-1].accounts.profit >= fixed_cost:
             return 0.0
@@ -209,17 +209,15 @@ class Frontier:
         return less.discharged_mwh + weight * (more.discharged_mwh - less.discharged_mwh)
 
     def curve(self, points: int) -> list[Accounts]:
-        """Corners in order of discharge, with the widest gaps split until there are `points` or none can be."""
+        """Corners in order of discharge. The widest gaps are split until there are about `points`, or none can be."""
         straight: set[float] = set()
-        for _ in range(points):
+        for _ in range(2 * points):
             pairs = [pair for pair in itertools.pairwise(self._with_idle_corner()) if pair[0].toll not in straight]
-            width_mwh, more, less = max(
-                ((_width(*pair), *pair) for pair in pairs), default=(0.0, *self._corners[:2]), key=lambda row: row[0]
-            )
-            if width_mwh <= self._corners[0].accounts.discharged_mwh / points:
+            widest = max(pairs, key=lambda pair: _width(*pair), default=None)
+            if widest is None or _width(*widest) <= 1.5 * self.free.discharged_mwh / points:
                 break
-            if not self._split(more, less)[1]:
-                straight.add(more.toll)
+            if not self._split(*widest)[1]:
+                straight.add(widest[0].toll)
         return [corner.accounts for corner in reversed(self._corners) if corner.accounts.discharged_mwh > 0]
 
     def _with_idle_corner(self) -> list[Corner]:

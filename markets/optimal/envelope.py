@@ -10,6 +10,8 @@ import numpy as np
 from markets.assets import Floats, Ints
 from markets.compiled import compiled
 
+COST, STOCK, VALUE, PRICE = range(4)
+
 
 @compiled
 def pooled_slopes(start: Ints, turn: Ints, slope: Floats, length: Floats) -> Floats:
@@ -220,7 +222,19 @@ def _step_back(curve: Floats, step: Floats, retention: float, closing: float) ->
 
 
 @compiled
-def cheapest_stocks(
+def _advance(curve: Floats, step: Floats, turn: int, retention: float) -> Floats:
+    """The curve one step later. `turn` is the corner of `step` between discharging and charging."""
+    carried = curve.copy()
+    for i in range(len(carried)):
+        carried[i, 0] *= retention
+    carried = _tidy(carried)
+    if 0 < turn < len(step) - 1 and _sag(step, turn - 1, turn, turn + 1) < 0:
+        return _lower(_extend(carried, step[: turn + 1]), _extend(carried, step[turn:]))
+    return _extend(carried, step)
+
+
+@compiled
+def cheapest_changes(
     start: Ints,
     turn: Ints,
     slope: Floats,
@@ -229,46 +243,51 @@ def cheapest_stocks(
     retention: float,
     floor: float,
     ceiling: float,
-    steps: Ints,
-    curve: Floats,
-    closing_floor: float,
-    closing_value: float,
+    opening: float,
     guide: Floats,
-    gap: float,
+    firsts: Ints,
+    ends: Ints,
+    gaps: Floats,
     beam: float,
     max_corners: int,
+    change: Floats,
 ) -> Floats:
-    """The best opening stock and then the closing stock of each of `steps`; empty if it takes over `max_corners`.
+    """Write the best `change` in stock for each step of some stretches, and return their opening and closing stocks.
 
-    `curve` prices the opening stock, and the last stock is worth `closing_value` per MWh. `guide[t]` holds a
-    relaxation's cost, closing stock and reserve value in step t. Against it every path runs up a reduced cost that
-    never falls, so if a known path is `gap` dearer than the relaxation, no better one ever runs up more. A finite
-    `beam` prunes harder, and gives only a good path.
+    `guide[t]` holds a relaxation's COST, closing STOCK and reserve VALUE in step t, and the PRICE at which a stretch
+    may buy or sell the stock that step t leaves. Unless `opening` is NaN, the series opens with it and ends no lower.
+
+    Against the relaxation every path runs up a reduced cost that never falls, so if a known path is dearer by the
+    stretch's gap, no better one ever runs up more. A finite `beam` prunes harder, and gives only a good path. The
+    result is empty if a stretch takes over `max_corners`.
     """
-    curves = [curve]
-    for k in range(len(steps)):
-        t = steps[k]
-        step, middle = _step_curve(slope, length, start[t], start[t + 1], least[t]), turn[t] - start[t]
-        carried = curve.copy()
-        for i in range(len(carried)):
-            carried[i, 0] *= retention
-        carried = _tidy(carried)
-        if start[t] < turn[t] < start[t + 1] and slope[turn[t] - 1] > slope[turn[t]]:
-            curve = _lower(_extend(carried, step[: middle + 1]), _extend(carried, step[middle:]))
-        else:
-            curve = _extend(carried, step)
-        bottom, value = closing_floor if k == len(steps) - 1 else floor, guide[t, 2]
-        curve = _trim(curve, bottom, ceiling, guide[t, 0], value, gap - value * guide[t, 1], beam)
-        curves.append(curve)
-        max_corners -= len(curve)
-        if max_corners < 0:
-            return np.empty(0)
-    stock, best = np.empty(len(steps) + 1), np.inf
-    for i in range(len(curve)):
-        if curve[i, 1] - closing_value * curve[i, 0] < best:
-            stock[-1], best = curve[i, 0], curve[i, 1] - closing_value * curve[i, 0]
-    for k in range(len(steps) - 1, -1, -1):
-        t = steps[k]
-        step = _step_curve(slope, length, start[t], start[t + 1], least[t])
-        stock[k] = _step_back(curves[k], step, retention, stock[k + 1])
-    return stock
+    steps, stocks = len(turn), np.empty((len(firsts), 2))
+    for n in range(len(firsts)):
+        first, end, corners = firsts[n], ends[n], 0
+        curve, is_fixed = np.empty((2, 2)), first == 0 and opening >= 0
+        for side in range(2):
+            curve[side, 0] = opening if is_fixed else ceiling if side else floor
+            curve[side, 1] = 0.0 if is_fixed else guide[first - 1, PRICE] * (curve[side, 0] - guide[first - 1, STOCK])
+        curves, is_last = [curve], end == steps and opening >= 0
+        for k in range(first, end):
+            t = k % steps
+            step = _step_curve(slope, length, start[t], start[t + 1], least[t])
+            bottom, gap = opening if is_last and k == end - 1 else floor, gaps[n] - guide[t, VALUE] * guide[t, STOCK]
+            curve = _advance(curve, step, turn[t] - start[t], retention)
+            curve = _trim(curve, bottom, ceiling, guide[t, COST], guide[t, VALUE], gap, beam)
+            curves.append(curve)
+            corners += len(curve)
+            if corners > max_corners:
+                return stocks[:0]
+        price, best = 0.0 if is_last else guide[(end - 1) % steps, PRICE], 0
+        for i in range(len(curve)):
+            if curve[i, 1] - price * curve[i, 0] < curve[best, 1] - price * curve[best, 0]:
+                best = i
+        stock = stocks[n, 1] = curve[best, 0]
+        for k in range(end - 1, first - 1, -1):
+            t = k % steps
+            step = _step_curve(slope, length, start[t], start[t + 1], least[t])
+            before = _step_back(curves[k - first], step, retention, stock)
+            change[t], stock = stock - retention * before, before
+        stocks[n, 0] = stock
+    return stocks

@@ -21,6 +21,7 @@ from markets.optimal.convex import Path, Reservoir, cheapest_path
 from markets.optimal.kernel import Moves
 
 LONG_STRETCH = 100
+"""Steps, past which a stretch is searched narrowly first."""
 MAX_CORNERS = 30_000_000
 """Of all the cost curves of one stretch, at 16 bytes each."""
 MAX_BRANCHED_STEPS = 20_000_000
@@ -76,83 +77,78 @@ class _Stretches:
     def __init__(self, moves: Moves, reservoir: Reservoir, relaxed: Relaxation) -> None:
         self.moves, self.reservoir, self.relaxed = moves, reservoir, relaxed
         self.steps, self.cyclic = len(moves.turn), reservoir.opening_mwh is None
-        values = relaxed.path.reserve_value
-        rent = relaxed.path.rent(reservoir.retention)
-        self.price = np.roll(values + rent / 2, 1)  # midway, so that both sides want the stock where it is
-        cost = relaxed.path.cost - _costs(moves, moves.least_mwh)
-        self.guide = np.column_stack([cost, relaxed.path.stock_mwh, values])
-        owner = np.repeat(np.arange(self.steps), np.diff(moves.start))
-        self.most_mwh = moves.least_mwh + np.bincount(owner, moves.length_mwh, self.steps)
-        self.stock_mwh = np.roll(relaxed.path.stock_mwh, 1)
-        at_limit = self.stock_mwh == np.where(np.roll(rent, 1) > 0, reservoir.ceiling_mwh, reservoir.floor_mwh)
-        self.firm = at_limit & np.roll(np.abs(rent) > 1e-9 * np.abs(values), 1)
+        path, rent = relaxed.path, relaxed.path.rent(reservoir.retention)
+        self.changes = path.change_mwh
+        self.price = path.reserve_value + rent / 2  # midway, so that both sides of a cut want the stock where it is
+        cost = path.cost - _costs(moves, moves.least_mwh)
+        self.guide = np.column_stack([cost, path.stock_mwh, path.reserve_value, self.price])
+        at_limit = path.stock_mwh == np.where(rent > 0, reservoir.ceiling_mwh, reservoir.floor_mwh)
+        self.firm = np.roll(at_limit & (np.abs(rent) > 1e-9 * np.abs(path.reserve_value)), 1)
 
     def mend(self) -> Floats | None:
         """The best changes in stock, or None if a cycle has no cut that holds."""
-        solved: dict[tuple[int, int], Floats] = {}
-        wrong = np.flatnonzero(self.relaxed.excess)
+        wrong, solved_to = np.flatnonzero(self.relaxed.excess), np.zeros(self.steps, np.int64)
         for attempt in itertools.count():
             self.firm[0] |= not self.cyclic
             cuts = np.flatnonzero(self.firm)
             if not len(cuts):
                 break
             ends = np.append(cuts[1:], cuts[0] + self.steps)
-            changes, holds, reach = self.relaxed.path.change_mwh, True, np.arange(2 ** max(attempt - 1, 0))
-            for i in np.unique((np.searchsorted(cuts, wrong, side="right") - 1) % len(cuts)).tolist():
-                span = int(cuts[i]), int(ends[i])
-                steps = np.arange(*span) % self.steps
-                if span not in solved:
-                    solved[span] = self._solve(steps)
-                stock = solved[span]
-                changes[steps] = stock[1:] - self.reservoir.retention * stock[:-1]
-                for cut, level, outwards in ((span[0], stock[0], i - reach), (span[1], stock[-1], i + 1 + reach)):
-                    if self._moved(cut % self.steps, level):
-                        self.firm[cuts.take(outwards, mode="wrap" if self.cyclic else "clip")] = holds = False
-            if holds:
-                return changes
+            place = (np.searchsorted(cuts, wrong, side="right") - 1) % len(cuts)
+            excess = np.bincount(place, self.relaxed.excess[wrong], len(cuts)).astype(np.float64)
+            todo = np.flatnonzero((excess > 0) & (solved_to[cuts] != ends))
+            spans = np.column_stack([cuts[todo], ends[todo]])
+            stocks = self._solve(spans, excess[todo])
+            solved_to[cuts[todo]] = ends[todo]
+            moved = np.abs(self._shift_mwh(spans, stocks)) > 1e-11 * self.reservoir.ceiling_mwh
+            if not moved.any():
+                return self.changes
+            reach = np.arange(min(2 ** (attempt // 2), len(cuts)))
+            outwards = np.concatenate([todo[moved[:, 0], None] - reach, todo[moved[:, 1], None] + 1 + reach])
+            self.firm[cuts.take(outwards, mode="wrap" if self.cyclic else "clip")] = False
         return None
 
-    def _moved(self, cut: int, stock_mwh: float) -> bool:
-        scale = self.stock_mwh[cut] + stock_mwh - self.moves.least_mwh[cut]
-        return (self.cyclic or cut > 0) and abs(stock_mwh - self.stock_mwh[cut]) > 1e-11 * abs(scale)
+    def _shift_mwh(self, spans: Ints, stocks: Floats) -> Floats:
+        """How far the stretches moved the stock at their cuts. The two ends of a series are no cuts unless cyclic."""
+        cuts = spans % self.steps
+        return (stocks - self.relaxed.path.stock_mwh[cuts - 1]) * (self.cyclic | (cuts > 0))
 
-    def _solve(self, steps: Ints) -> Floats:
-        gap = float(self.relaxed.excess[steps].sum())
-        if len(steps) > LONG_STRETCH:  # a quick, narrow search finds a smaller gap to prune the exact one with
-            beam = float(self.relaxed.excess[steps].max()) / 30
-            gap = min(gap, self._gap(steps, self._search(steps, gap, beam)))
-        return self._search(steps, 1.001 * gap + self.relaxed.tolerance, np.inf)
+    def _solve(self, spans: Ints, gaps: Floats) -> Floats:
+        for i in np.flatnonzero(spans[:, 1] - spans[:, 0] > LONG_STRETCH):
+            gaps[i] = min(gaps[i], self._quick_gap(spans[i : i + 1], gaps[i : i + 1]))
+        return self._search(spans, 1.001 * gaps + self.relaxed.tolerance, np.inf)
 
-    def _gap(self, steps: Ints, stock_mwh: Floats) -> float:
-        """How much dearer than the relaxation a stretch's stocks are, with both ends priced."""
-        moves, after = self.moves, (steps[-1] + 1) % self.steps
-        changes = stock_mwh[1:] - self.reservoir.retention * stock_mwh[:-1]
-        beyond = np.maximum(moves.least_mwh[steps] - changes, changes - self.most_mwh[steps])
-        if beyond.max() > 1e-12 * stock_mwh.max():
+    def _quick_gap(self, span: Ints, gap: Floats) -> float:
+        """How much dearer than the relaxation a narrow search gets. The smaller that is, the faster the exact one."""
+        moves, steps = self.moves, np.arange(*span[0]) % self.steps
+        shift_mwh = self._shift_mwh(span, self._search(span, gap, float(self.relaxed.excess[steps].max()) / 30))[0]
+        changes = self.changes[steps]
+        beyond = np.maximum(moves.least_mwh[steps] - changes, changes - self._most_mwh[steps])
+        if beyond.max() > 1e-12 * self.reservoir.ceiling_mwh:  # it lost every path that keeps the limits
             return np.inf
         cost = envelope.step_costs(*moves[:4], moves.forced_mwh, steps, changes) - self.relaxed.path.cost[steps]
-        bought, sold = stock_mwh[0] - self.stock_mwh[steps[0]], stock_mwh[-1] - self.stock_mwh[after]
-        opens, closes = (self.cyclic or cut > 0 for cut in (steps[0], after))
-        return float(cost.sum() + opens * self.price[steps[0]] * bought - closes * self.price[after] * sold)
+        bought, sold = shift_mwh * self.price[span[0] % self.steps - 1]
+        return float(cost.sum() + bought - sold)
 
-    def _search(self, steps: Ints, gap: float, beam: float) -> Floats:
-        retention, floor, ceiling, opening = self.reservoir
-        first, after = steps[0], (steps[-1] + 1) % self.steps
-        price, relaxed_mwh = self.price[first], self.stock_mwh[first]
-        curve = np.array([[floor, price * (floor - relaxed_mwh)], [ceiling, price * (ceiling - relaxed_mwh)]])
-        closing = floor, float(self.price[after])
-        if opening is not None and first == 0:
-            curve = np.array([[opening, 0.0]])
-        if opening is not None and after == 0:
-            closing = opening, 0.0
-        limits, pruning = (retention, floor, ceiling), (self.guide, gap, beam, MAX_CORNERS)
-        stock = envelope.cheapest_stocks(*self.moves[:5], *limits, steps, curve, *closing, *pruning)
-        if not len(stock):
+    @cached_property
+    def _most_mwh(self) -> Floats:
+        return self.moves.least_mwh + np.bincount(_owners(self.moves), self.moves.length_mwh, self.steps)
+
+    def _search(self, spans: Ints, gaps: Floats, beam: float) -> Floats:
+        opening, (firsts, ends) = self.reservoir.opening_mwh, spans.T.copy()
+        store = (*self.moves[:5], *self.reservoir[:3], np.nan if opening is None else opening)
+        stocks = envelope.cheapest_changes(*store, self.guide, firsts, ends, gaps, beam, MAX_CORNERS, self.changes)
+        if len(stocks) < len(spans):
             raise NoAnswerError(
-                f"The store is neither full nor empty for {len(steps):,} steps, too long to choose exactly between "
-                "charging and discharging where both pay. Use a shorter series or a smaller store."
+                f"The store is never firmly full or empty in {(ends - firsts).max():,} steps, too many to choose "
+                "exactly between charging and discharging where both pay. Use a shorter series or a smaller store."
             )
-        return stock
+        return stocks
+
+
+def _owners(moves: Moves) -> Ints:
+    """The step of each segment."""
+    return np.repeat(np.arange(len(moves.turn)), np.diff(moves.start))
 
 
 def _branch(moves: Moves, reservoir: Reservoir, root: Relaxation) -> Floats:
@@ -177,7 +173,7 @@ def _branch(moves: Moves, reservoir: Reservoir, root: Relaxation) -> Floats:
 
 def _one_sided(moves: Moves, sides: NDArray[np.int8]) -> Moves:
     """Without discharge in the steps whose side is −1, and without charge in those whose side is 1."""
-    step = np.repeat(np.arange(len(sides)), np.diff(moves.start))
+    step = _owners(moves)
     kept = sides[step] != np.where(np.arange(len(step)) < moves.turn[step], -1, 1)
     place = np.append(0, np.cumsum(kept, dtype=np.int64))
     least = np.where(sides < 0, moves.forced_mwh, moves.least_mwh)

@@ -14,6 +14,14 @@ if TYPE_CHECKING:
     from simulator.result import Result
 
 DURATIONS_SHOWN = (1, 2, 4, 8, 24, 168)
+YEARLY = {
+    "Discharge hours": "discharge_hours",
+    "Break-even hours": "break_even_discharge_hours",
+    "AAOP": "aaop",
+    "RAOP": "raop",
+    "Profit a year": "profit_per_year",
+    "Net profit": "net_profit_per_year",
+}
 METRICS = {
     "Discharge price": ("aadp", "radp"),
     "Price spread": ("aaps", "raps"),
@@ -80,11 +88,10 @@ def _show(result: "Result") -> None:
     _show_metrics(summary)
     if summary["profit"] > 0:
         _show_ratings(summary)
-    if "durations" in result.tables:
-        _show_durations(result)
+    if summary["by_duration"]:
+        _show_durations(summary)
     if years := summary["years"]:
-        keys = {"AAOP": "aaop", "RAOP": "raop", "Profit a year": "profit_per_year", "Net": "net_profit_per_year"}
-        shown = {"Discharge hours": "discharge_hours"} | {title: key for title, key in keys.items() if key in years[0]}
+        shown = {title: key for title, key in YEARLY.items() if key in years[0]}
         terminal.table(
             ("Year", *shown), [(str(row["year"]), *(money(row[key]) for key in shown.values())) for row in years]
         )
@@ -126,26 +133,21 @@ def _show_ratings(summary: Mapping[str, Any]) -> None:
             terminal.say(f"The limit binds: one more {limit.replace('_', ' ')} is worth {money(marginal[limit])}.")
 
 
-def _show_durations(result: "Result") -> None:
-    table, verdicts = result.tables["durations"], result.summary.get("durations", {})
-    shown = table[table["discharge_duration_hours"].isin(DURATIONS_SHOWN)]
-    columns = {"Profit a year": "profit_per_year"} | ({"Net of fixed cost": "net_profit_per_year"} if verdicts else {})
-    rows = [
-        (
-            f"{name}: {title.lower()}" if len(verdicts) > 1 else title,
-            *(money(by_hours[key].get(hours)) for hours in DURATIONS_SHOWN),
-        )
-        for name, group in shown.groupby("technology", sort=False)
-        for by_hours in [group.set_index("discharge_duration_hours")]
-        for title, key in columns.items()
-    ]
-    terminal.table(("At other durations", *(f"{hours} h" for hours in DURATIONS_SHOWN)), rows)
-    own = result.summary["store"]["name"]
+def _show_durations(summary: Mapping[str, Any]) -> None:
+    verdicts, own = summary.get("durations", {}), summary["store"]["name"]
+    found = {(row["technology"], row["discharge_duration_hours"]): row for row in summary["by_duration"]}
+
+    def line(label: str, name: str, key: str) -> tuple[str, ...]:
+        return label, *(figure(found.get((name, hours), {}).get(key)) for hours in DURATIONS_SHOWN)
+
+    rows = [line("Profit a year", own, "profit_per_year")]
+    rows += [line(f"Net profit{f', {name}' * (len(verdicts) > 1)}", name, "net_profit_per_year") for name in verdicts]
+    terminal.table(("With energy to discharge for", *(f"{hours} h" for hours in DURATIONS_SHOWN)), rows)
     for name, verdict in verdicts.items():
-        terminal.say(f"{name if len(verdicts) > 1 else 'It'} {_paying(verdict)}.")
+        terminal.say(f"{name if name != own else 'This store'} {_paying(verdict)}.")
         if name != own:
             cost, profit = (verdict[key] for key in ("equal_cost_hours", "equal_profit_hours"))
-            terminal.say(f"{name} and {own} cost the same {_at(cost)}, and net the same {_at(profit)}.")
+            terminal.say(f"It costs the same as this store {_at(cost)}, and nets the same {_at(profit)}.")
 
 
 def _paying(verdict: Mapping[str, Any]) -> str:

@@ -6,17 +6,19 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from markets.assets import HOURS_PER_YEAR, Floats
 from markets.errors import InputError
 from scenarios import TimeSeries, limits, read_series, synthetic
 from simulator.wording import figure
 
-PriceSource = str | os.PathLike[str] | TimeSeries | pd.Series | np.ndarray | Sequence[float]
+if TYPE_CHECKING:
+    import pandas as pd
+
+PriceSource: TypeAlias = "str | os.PathLike[str] | TimeSeries | pd.Series | np.ndarray | Sequence[float]"
 
 SYNTHETIC = "synthetic"
 LEAP_HOURS = 24.0
@@ -57,7 +59,7 @@ class Prices:
         if self.hours <= HOURS_PER_YEAR + LEAP_HOURS + SLIVER_HOURS:
             return {}
         labels, sliver = self._year_of_each_step(), SLIVER_HOURS / self.step_hours
-        turns = [turn for turn in np.flatnonzero(np.diff(labels)) + 1 if sliver <= turn <= len(labels) - sliver]
+        turns = [int(turn) for turn in np.flatnonzero(np.diff(labels)) + 1 if sliver <= turn <= len(labels) - sliver]
         return {
             int(labels[(first + end) // 2]): Prices(
                 self.name, TimeSeries(self.values[first:end], self.series.step_minutes)
@@ -68,6 +70,8 @@ class Prices:
     def _year_of_each_step(self) -> np.ndarray:
         if (times := self.series.times) is None:
             return (np.arange(len(self.values)) * self.step_hours // HOURS_PER_YEAR).astype(int) + 1
+        import pandas as pd
+
         clock = pd.DatetimeIndex(times, tz="UTC")
         if self.series.timezone:
             return clock.tz_convert(self.series.timezone).year.to_numpy()
@@ -108,11 +112,7 @@ def load_prices(source: PriceSource, reading: Mapping[str, Any]) -> Prices:
         return Prices(SYNTHETIC, TimeSeries(values, step_minutes, synthetic.START, notices=(notice,)))
     if isinstance(source, TimeSeries):
         series = _per_mwh(replace(source, values=_numbers(source.values)), "prices")
-    elif (
-        isinstance(source, pd.Series)
-        and isinstance(source.index, pd.DatetimeIndex | pd.PeriodIndex)
-        and len(source) > 1
-    ):
+    elif _has_times(source):
         series = _timed(source, reading.get("timezone"))
     else:
         series = TimeSeries(_numbers(source), float(step_minutes))
@@ -133,8 +133,12 @@ def _numbers(source: Any) -> Floats:
     return values
 
 
-def _timed(source: pd.Series, timezone: str | None) -> TimeSeries:
-    index = source.index.to_timestamp() if isinstance(source.index, pd.PeriodIndex) else source.index
+def _has_times(source: Any) -> bool:
+    return hasattr(getattr(source, "index", None), "day_of_year") and len(source) > 1
+
+
+def _timed(source: Any, timezone: str | None) -> TimeSeries:
+    index = source.index.to_timestamp() if hasattr(source.index, "to_timestamp") else source.index
     try:
         if timezone:
             index = index.tz_convert(timezone) if index.tz else index.tz_localize(timezone, ambiguous="infer")

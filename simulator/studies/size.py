@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, ClassVar, Literal, Unpack
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Unpack
 
-import pandas as pd
 from pydantic import Field
 
 from markets.errors import InputError
@@ -22,8 +22,11 @@ from simulator.studies.technology_options import (
     overridden,
     split_options,
 )
-from simulator.studies.value_tables import schedule
+from simulator.studies.value_tables import LazyTables, schedule
 from simulator.wording import figure, money, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TARIFFS = (0.0, 10.0, 20.0)
 MAX_HOURS_LISTED = 24
@@ -43,7 +46,7 @@ class SizeResult(Result):
     command: ClassVar[str] = "size"
 
     @property
-    def shapes(self) -> pd.DataFrame:
+    def shapes(self) -> "pd.DataFrame":
         """A row for each pair of charge and discharge hours."""
         return self.tables["shapes"]
 
@@ -99,13 +102,14 @@ def size(
     assumed = [f"The built-in costs of {chosen.name} are assumed; give your own in a file."] if built_in else []
     notices = [*series.notices(), *assumed, *assumed_finance(chosen), *_edge_notice(sizing, best), PRICE_TAKER_WARNING]
     operation = replace(taker, store=sizing.store(*best[:2])).operate()
-    frames = {name: pd.DataFrame(table) for name, table in {"shapes": shapes, **rows}.items() if table}
+    makers = {name: table.copy for name, table in {"shapes": [s._asdict() for s in shapes], **rows}.items() if table}
     return SizeResult(
         name=series.name,
         finding=_finding(best, settings.budget),
         summary=summary,
-        tables={**frames, "schedule": schedule(operation, series)},
+        tables=LazyTables({**makers, "schedule": partial(schedule, operation, series)}),
         notices=tuple(notices),
+        arguments={"prices": prices, "technology": technology, **given, **options},
     )
 
 
@@ -156,5 +160,6 @@ def _finding(best: Shape, budget: float) -> str:
         f"The best shape charges in {best.charge_hours:g} h and discharges in {best.discharge_hours:g} h "
         f"({figure(best.charge_mw)} MW in, {figure(best.discharge_mw)} MW out, {figure(best.energy_mwh)} MWh)."
     )
-    verdict = "it pays" if best.roic >= 1 else f"it would pay only at {money(best.roic * budget)} or less"
-    return f"{shape} It nets {money(best.net_profit)} a year on {money(budget)}, an ROIC of {percent(best.roic)}: {verdict}."
+    verdict = "it pays" if best.roic >= 1 else f"it would pay only if it cost {money(best.roic * budget)} or less"
+    returns = f"It nets {money(best.net_profit)} a year on {money(budget)}, an ROIC of {percent(best.roic)}"
+    return f"{shape} {returns}: {verdict}."

@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, Unpack
-
-import pandas as pd
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Unpack
 
 from markets.durations import DurationCurve, profit_threshold_hours
 from markets.finance import crossing_hours
@@ -18,17 +17,21 @@ from simulator.studies.technology_options import TechnologyOptions, checked_opti
 from simulator.studies.value_case import Case, ValueOptions, build_case
 from simulator.wording import figure, money, percent
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 MARGINAL_VALUES = ("charge_power_per_mw_year", "discharge_power_per_mw_year", "energy_per_mwh_year")
+BY_DURATION = ("technology", "discharge_duration_hours", "profit_per_year", "net_profit_per_year")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ValueResult(Result):
-    """Its tables are `schedule`, `curve`, `curves`, `durations`, `efficiencies` and, for several years, `years`."""
+    """Tables: `schedule`, `curve`, `curves`, `durations`, `efficiencies` and `years`, but for those with no rows."""
 
     command: ClassVar[str] = "value"
 
     @property
-    def schedule(self) -> pd.DataFrame:
+    def schedule(self) -> "pd.DataFrame":
         """A row per step: the price, the flows, the stock, and the reserve value with its two thresholds."""
         return self.tables["schedule"]
 
@@ -68,32 +71,32 @@ def value(
     progress("Dispatching the store")
     frontier = Frontier(case.taker)
     operation = frontier.operate()
-    curve = tables.curve_rows(frontier, case.fixed_cost, tables.CURVE_POINTS)
     progress("Trying other durations")
-    durations = _duration_curves(case)
+    curves = _duration_curves(case)
     summary = {
         **_trade(case, operation),
         **_verdict(case, frontier, operation),
         **_reasons(operation),
-        **_paying_durations(durations),
+        **_paying_durations(curves),
+        "years": tables.by_year(case, series, progress),
     }
-    years, year_curves = tables.by_year(case, series, progress)
-    progress("Trying other efficiencies")
-    rows = {
-        "curve": curve,
-        "curves": tables.variant_curves(case.taker) + year_curves,
-        "durations": tables.by_duration(durations),
-        "efficiencies": tables.by_efficiency(case),
-        "years": years,
+    by_duration = tables.by_duration(curves)
+    summary["by_duration"] = [{key: row.get(key) for key in BY_DURATION} for row in by_duration]
+    trades = frontier.free.discharged_mwh > 0
+    makers = {
+        "schedule": partial(tables.schedule, operation, series),
+        "curve": trades and partial(tables.curve_rows, frontier, case.fixed_cost, tables.CURVE_POINTS),
+        "curves": trades and partial(tables.variant_curves, case.taker, series),
+        "durations": by_duration and by_duration.copy,
+        "efficiencies": partial(tables.by_efficiency, case),
+        "years": summary["years"] and summary["years"].copy,
     }
-    frames = {name: tables.frame(table) for name, table in rows.items() if table}
-    notices = [*series.notices(), *case.notices, *_gap_notice(operation), PRICE_TAKER_WARNING]
     return ValueResult(
         name=series.name,
-        finding=_finding(summary, years),
-        summary={**summary, "years": years},
-        tables={"schedule": tables.schedule(operation, series), **frames},
-        notices=tuple(notices),
+        finding=_finding(summary),
+        summary=summary,
+        tables=tables.LazyTables({name: maker for name, maker in makers.items() if callable(maker)}),
+        notices=(*series.notices(), *case.notices, *_gap_notice(operation), PRICE_TAKER_WARNING),
     )
 
 
@@ -129,13 +132,10 @@ def _trade(case: Case, operation: Operation) -> dict[str, Any]:
 def _verdict(case: Case, frontier: Frontier, operation: Operation) -> dict[str, Any]:
     if case.fixed_cost is None:
         return {}
-    taker = case.taker
-    due, mwh_per_hour = case.fixed_cost * taker.years, taker.store.discharge_mw * taker.years
-    least_mwh = frontier.break_even_mwh(due)
     return {
         "fixed_cost_per_year": case.fixed_cost,
-        "pays": operation.accounts.profit >= due,
-        "break_even_discharge_hours": least_mwh / mwh_per_hour if least_mwh is not None and mwh_per_hour else None,
+        "pays": operation.accounts.profit >= case.fixed_cost * case.taker.years,
+        "break_even_discharge_hours": tables.break_even_hours(frontier, case.fixed_cost),
     }
 
 
@@ -190,8 +190,8 @@ def _gap_notice(operation: Operation) -> list[str]:
     ]
 
 
-def _finding(summary: Mapping[str, Any], years: list[tables.Row]) -> str:
-    profit, fixed_cost = summary["profit_per_year"], summary.get("fixed_cost_per_year")
+def _finding(summary: Mapping[str, Any]) -> str:
+    profit, fixed_cost, years = summary["profit_per_year"], summary.get("fixed_cost_per_year"), summary["years"]
     if not summary["charged_mwh"] and not summary["discharged_mwh"]:
         return "The store never trades: within its ratings and limits, no price spread covers its losses and costs."
     if fixed_cost is None:

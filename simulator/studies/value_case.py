@@ -73,7 +73,7 @@ def build_case(
     changes: Mapping[str, float],
     compare: Sequence[TechnologySource],
 ) -> Case:
-    base = Technology(round_trip_efficiency=1.0) if source is None else load_technology(source)
+    base = Technology(name="store", round_trip_efficiency=1.0) if source is None else load_technology(source)
     technology = overridden(base, changes)
     taker, costs = options.taker(technology, prices), _costs(technology, options, changes)
     store, notices = taker.store, assumed_finance(technology) if costs else []

@@ -1,12 +1,11 @@
 """The tables of `value`. Money and hours are per year unless a column is a metric per MWh."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from markets.durations import DurationCurve
 from markets.errors import NoAnswerError
@@ -16,10 +15,13 @@ from simulator.progress import Progress
 from simulator.studies.prices import Prices
 from simulator.studies.value_case import Case
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 EFFICIENCIES = (0.6, 0.7, 0.8, 0.9, 1.0)
 CURVE_DURATIONS = (1.0, 4.0, 10.0, 100.0)
 CURVE_EFFICIENCIES = (0.6, 0.8, 1.0)
-CURVE_POINTS, VARIANT_POINTS = 20, 7
+CURVE_POINTS, VARIANT_POINTS = 30, 12
 
 Row = dict[str, Any]
 
@@ -34,26 +36,56 @@ def yearly(taker: PriceTaker, accounts: Accounts, fixed_cost: float | None) -> R
     return row
 
 
-def frame(rows: list[Row]) -> pd.DataFrame:
-    """An undefined figure is NaN in a table, also where a whole column is."""
-    return pd.DataFrame([{key: math.nan if cell is None else cell for key, cell in row.items()} for row in rows])
+class LazyTables(Mapping[str, "pd.DataFrame"]):
+    """Tables that are worked out when first read, so that an answer on the screen waits for none, nor for pandas."""
+
+    def __init__(self, makers: Mapping[str, Callable[[], Any]]) -> None:
+        """A maker returns rows, or a dict of columns."""
+        self._makers = makers
+        self._made: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, name: str) -> "pd.DataFrame":
+        import pandas as pd
+
+        if name not in self._made:
+            table = pd.DataFrame(self._makers[name]())
+            for column in table:
+                if table[column].isna().all():  # None throughout would not be read as a number
+                    table[column] = math.nan
+                elif table[column].dtype.kind == "M":
+                    table[column] = table[column].dt.tz_localize("UTC")
+            self._made[name] = table
+        return self._made[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._makers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._makers)
+
+    def __len__(self) -> int:
+        return len(self._makers)
 
 
-def schedule(operation: Operation, prices: Prices) -> pd.DataFrame:
+def schedule(operation: Operation, prices: Prices) -> dict[str, np.ndarray]:
     plan, times = operation.plan, prices.series.times
-    hours = np.arange(len(prices.values)) * prices.step_hours
-    return pd.DataFrame(
-        {
-            "time": hours if times is None else pd.DatetimeIndex(times, tz="UTC"),
-            "price": prices.values,
-            "charge_mw": plan.charge_mw,
-            "discharge_mw": plan.discharge_mw,
-            "stock_mwh": plan.stock_mwh,
-            "reserve_value": plan.reserve_value,
-            "buy_below": operation.buy_below,
-            "sell_above": operation.sell_above,
-        }
-    )
+    return {
+        "time": np.arange(len(prices.values)) * prices.step_hours if times is None else times,
+        "price": prices.values,
+        "charge_mw": plan.charge_mw,
+        "discharge_mw": plan.discharge_mw,
+        "stock_mwh": plan.stock_mwh,
+        "reserve_value": plan.reserve_value,
+        "buy_below": operation.buy_below,
+        "sell_above": operation.sell_above,
+    }
+
+
+def break_even_hours(frontier: Frontier, fixed_cost: float) -> float | None:
+    """The fewest full-load discharge hours a year that cover a yearly fixed cost, whatever the store's limits."""
+    taker = frontier.taker
+    least_mwh, power_mw = frontier.break_even_mwh(fixed_cost * taker.years), taker.store.discharge_mw
+    return least_mwh / power_mw / taker.years if least_mwh is not None and power_mw else None
 
 
 def curve_rows(frontier: Frontier, fixed_cost: float | None, points: int) -> list[Row]:
@@ -61,16 +93,16 @@ def curve_rows(frontier: Frontier, fixed_cost: float | None, points: int) -> lis
     return [yearly(frontier.taker, accounts, fixed_cost) for accounts in frontier.curve(points)]
 
 
-def by_year(case: Case, prices: Prices, progress: Progress) -> tuple[list[Row], list[Row]]:
-    """Each year on its own: a row for each, and its curve."""
-    rows, curves = [], []
+def by_year(case: Case, prices: Prices, progress: Progress) -> list[Row]:
+    """Each year on its own."""
+    rows: list[Row] = []
     for year, part in prices.by_year().items():
         progress(f"Year {year}")
         frontier = Frontier(taker := replace(case.taker, price=part.values))
-        row = {"year": year, "hours": part.hours, **yearly(taker, frontier.operate().accounts, case.fixed_cost)}
-        rows.append(row)
-        curves += [{"varied": "year", "value": year, **point} for point in curve_rows(frontier, None, VARIANT_POINTS)]
-    return rows, curves
+        rows.append({"year": year, "hours": part.hours, **yearly(taker, frontier.operate().accounts, case.fixed_cost)})
+        if case.fixed_cost is not None:
+            rows[-1]["break_even_discharge_hours"] = break_even_hours(frontier, case.fixed_cost)
+    return rows
 
 
 def by_efficiency(case: Case) -> list[Row]:
@@ -83,9 +115,10 @@ def by_efficiency(case: Case) -> list[Row]:
     ]
 
 
-def variant_curves(taker: PriceTaker) -> list[Row]:
-    """The available metrics over discharge hours, for other durations and other efficiencies."""
-    variants = {
+def variant_curves(taker: PriceTaker, prices: Prices) -> list[Row]:
+    """The available metrics over discharge hours, for each year, for other durations and for other efficiencies."""
+    variants: dict[str, dict[float, PriceTaker]] = {
+        "year": {year: replace(taker, price=part.values) for year, part in prices.by_year().items()},
         "discharge_duration_hours": {hours: taker.with_duration(hours) for hours in CURVE_DURATIONS},
         "efficiency": {efficiency: _with_efficiency(taker, efficiency) for efficiency in CURVE_EFFICIENCIES},
     }
