@@ -96,7 +96,7 @@ class Solution:
 
     @property
     def gap(self) -> float:
-        return max(self.cost - self.bound, 0.0) / max(abs(self.cost), 1e-9)
+        return max(self.cost - self.bound, 0.0) / max(abs(self.cost), 1.0)
 
 
 class Solver:

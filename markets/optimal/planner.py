@@ -23,6 +23,8 @@ LONG_WEEKS = 12
 """A longer horizon starts from the capacities that `SAMPLE_WEEKS` of it suggest."""
 SAMPLE_WEEKS = 6
 DEVEX = 1
+SEARCH_SECONDS = 600.0
+"""How long the search for whole plants may take where no time limit is given."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +140,8 @@ def _relax(system: System, solver: Solver, reserves: ReserveRule | None, clock: 
 
 def _make_whole(system: System, solver: Solver, relaxation: Solution, gap: float, clock: _Clock) -> Solution:
     clock.stage = "Making plants and commitments whole"
+    if np.isinf(solver.deadline):
+        solver.deadline = time.monotonic() + SEARCH_SECONDS
     try:
         return whole_solution(solver, system.fleets, relaxation, gap)
     except OutOfTimeError:

@@ -74,7 +74,8 @@ def _caps(text: str | None) -> list[float | None]:
 
 
 def _show(result: "PlanResult") -> None:
-    _show_mix(result.tables["mix"])
+    if len(result.tables["mix"]):
+        _show_mix(result.tables["mix"])
     terminal.say()
     for line in _lines(result.summary):
         terminal.say(line)

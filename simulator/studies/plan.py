@@ -48,7 +48,7 @@ def plan(
 
     `relaxed` lets plants and commitments be fractions. `convex` ignores `commitment` and `[planning]`, which leaves
     the problem that `run` solves by free entry. The search for whole plants stops within `gap` of the least cost,
-    or at the time limit, which holds for each case.
+    or at the time limit, which holds for each case. With no limit given, that search ends after ten minutes.
 
     `co2_caps` adds a case for each cap in t/GWh, where None is no cap. `storage_steps` adds the cases that build up
     the given stores from nothing in that many equal steps, and with them the marginal value of storage.
@@ -85,7 +85,11 @@ def plan(
         summary |= {name: tables[name].to_dict("records") for name in ("cases", "storage_value") if name in tables}
         notices += plan_wording.about_cases(tables["cases"])
     finding = plan_wording.finding(summary)
-    return PlanResult(name=scenario.name, finding=finding, summary=summary, tables=tables, notices=tuple(notices))
+    arguments = {"scenario": scenario, "relaxed": relaxed, "convex": convex, "gap": gap, "co2_caps": co2_caps}
+    arguments |= {"time_limit": time_limit_seconds, "storage_steps": storage_steps or None}
+    return PlanResult(
+        name=scenario.name, finding=finding, summary=summary, tables=tables, notices=tuple(notices), arguments=arguments
+    )
 
 
 def _check(scenario: Scenario, gap: float, seconds: float | None, caps: Sequence[float | None], steps: int) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from markets.finance import annuity
 from markets.market import Market
 from markets.optimal.planner import Expansion
 from scenarios.schema import PlanningTable
@@ -87,7 +88,7 @@ def _storage_value(
     step = (before["storage_mw"], after["storage_mw"], before["storage_mwh"], after["storage_mwh"])
     rows: list[tuple[float | None, ...]] = []
     for lifetime in LIFETIMES_YEARS:
-        per_kwh = sum((1 + planning.discount_rate) ** -year for year in range(1, lifetime + 1)) / added_kwh
+        per_kwh = 1 / annuity(added_kwh, planning.discount_rate, lifetime)
         cost = planning.storage_cost_per_kwh
         if cost is None and own_cost > 0:
             cost = own_cost * per_kwh

@@ -50,6 +50,21 @@ def test_a_convex_plan_costs_what_a_plain_lp_does(seed):
         assert summary["co2_t_per_gwh"] <= document["regulation"]["co2_cap_t_per_gwh"] + 1e-6
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_rounding_gives_a_whole_plan_whose_gap_brackets_the_optimum(seed, monkeypatch):
+    document = random_market(seed, stores=0, entrants=seed % 2, invest=True, cap=seed % 3 == 0, steps=10)
+    document["generators"][1]["commitment"] = {"unit_mw": 50, "min_output_mw": 35, "min_up_hours": 2, "start_cost": 99}
+    document["generators"][2]["commitment"] = {"unit_mw": 20, "min_output_mw": 9, "ramp_mw_per_hour": 12}
+    exact = plan(document, gap=0.0).summary
+    monkeypatch.setattr(whole, "FEW_COUNTS", 0)
+    result = plan(document, gap=0.9)
+    cost, gap = result.summary["total_cost"], result.summary["gap"]
+    assert cost * (1 - gap) - 1e-6 <= exact["total_cost"] <= cost + 1e-6
+    hourly = result.tables["hourly"]
+    assert (hourly.base_running % 1 == 0).all()
+    assert hourly.base_mw.between(35 * hourly.base_running - 1e-4, 50 * hourly.base_running + 1e-4).all()
+
+
 def test_a_long_horizon_reaches_the_same_optimum_from_a_guess(monkeypatch):
     scenario = scenarios.load("decarbonization", ["market.load.days=84"])
     guided = simulator.plan(scenario, convex=True).summary
