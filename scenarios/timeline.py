@@ -225,7 +225,7 @@ def _common_length(lengths: Mapping[str, int], timed_step_s: int | None) -> int:
         if lengths[key] != lengths[keys[0]]:
             step = "" if timed_step_s is None else f" of {span(timed_step_s)}"
             raise InputError(
-                f"{key} has {counted(lengths[key], 'value')}, but {keys[0]} has {lengths[keys[0]]:,}: series of unequal "
-                f"length. A list or a file without times needs one value for each step{step}; a number holds throughout."
+                f"{key} has {counted(lengths[key], 'value')}, but {keys[0]} has {lengths[keys[0]]:,}, so their "
+                f"lengths differ. A list or a file without times needs one value for each step{step}."
             )
     return lengths[keys[0]] if keys else 1

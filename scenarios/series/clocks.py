@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,8 @@ class Clocks:
     def __init__(self, cells: Mapping[int, Cells], roles: TimeColumns, edge: str | None) -> None:
         assert roles.date is not None
         self.stamps = stamps = _dates(cells, roles)
+        if (stamps.clock_s > 0).any() and not roles.is_daily:  # only the first rows were all at midnight
+            roles = replace(roles, clock=None, period=None, part=None, end=None)
         self._period: Ints | None = None
         self._part = None if roles.part is None else cells[roles.part]
         teller = next(column for column in (roles.clock, roles.period, roles.date) if column is not None)
@@ -53,7 +55,7 @@ class Clocks:
         if roles.zone is not None:
             _take_zones(stamps, cells[roles.zone])
         self.edge = edge or self._stated_edge()
-        self.guessed_edge = False
+        self.doubt: str | None = None
 
     def _stated_edge(self) -> str | None:
         name = words(self._name)
@@ -70,7 +72,7 @@ class Clocks:
         stamps = self.stamps
         clock = np.maximum(stamps.clock_s, 0)
         wall = midnight + clock
-        if not clock.any():
+        if not clock.any() and not (stamps.end_clock_s > 0).any():
             return [Placing(wall, 0, np.full(len(wall), DAY_S), "days")]
         if (self.edge or self._evident_edge(wall, clock, in_utc)) == "start":
             stated = np.where(stamps.end_clock_s == ABSENT, 0, (stamps.end_clock_s - clock) % DAY_S)
@@ -78,18 +80,27 @@ class Clocks:
         ends, row = np.unique(-(wall - np.where(stamps.offset_s == ABSENT, 0, stamps.offset_s)), return_inverse=True)
         length = durations_s(ends)[row]
         # At a clock change some files name the end by the old clock, some by the new, and some count on to 25:00.
-        ways = [(wall - length, 0), (wall, -length), (midnight, clock - length)]
+        ways: list[tuple[Ints, Ints | int]] = [(wall - length, 0), (wall, -length), (midnight, clock - length)]
         return [Placing(*way, length, "the end of each step") for way in ways[:: -1 if clock.max() > DAY_S else 1]]
 
     def _evident_edge(self, wall: Ints, clock: Ints, in_utc: bool) -> str:
-        """Times mark ends if they reach 24:00, or if local days run from one step after midnight to midnight."""
+        """Times mark ends if they reach 24:00, or if local days run from 00:05 or the like to midnight.
+
+        Hours from 01:00 to midnight prove nothing: they are also whole UTC days on a Central European clock.
+        """
         if clock.max() >= DAY_S:
             return "end"
-        times = np.unique(wall)
-        if in_utc or len(times) < 3 or (self.stamps.offset_s != ABSENT).any():
+        if in_utc or len(wall) < 3 or wall.max() % DAY_S or (self.stamps.offset_s != ABSENT).any():
             return "start"
-        self.guessed_edge = bool(times[-1] % DAY_S == 0 and times[0] % DAY_S == times[1] - times[0] <= HOUR_S)
-        return "end" if self.guessed_edge else "start"
+        step_s = wall.min() % DAY_S
+        if not 0 < step_s <= HOUR_S or wall.min() + step_s not in wall:
+            return "start"
+        edge, other = ("start", "end") if step_s == HOUR_S else ("end", "start")
+        self.doubt = (
+            f"times run from one step after midnight to midnight, and were read as the {edge} of each step. "
+            f"If they mark its {other}, give {option('stamps', other)}."
+        )
+        return edge
 
     def _numbered_placings(self, midnight: Ints, period: Ints) -> list[Placing]:
         hourly = self._part is not None or (bool(HOUR.search(words(self._name))) and period.max() <= 25)
@@ -101,7 +112,7 @@ class Clocks:
             if "min" in self._part.name.lower():
                 since_midnight, length = since_midnight + 60 * part, np.zeros_like(length)
             else:
-                length = length // next((parts for parts in (2, 4, 6, 12) if part.max() <= parts), 60)
+                length = length // next((parts for parts in (1, 2, 4, 6, 12) if part.max() <= parts), 60)
                 since_midnight = since_midnight + (part - 1) * length
         meaning = f"{'hours' if hourly else 'periods'} numbered from {first}"
         ways = [
@@ -118,8 +129,8 @@ class Clocks:
         if self.edge == "start":
             return 0
         raise InputError(
-            f"column {quoted(self._name)} has hours {period.min()} to {period.max()}, so it is ambiguous whether hour 1 "
-            f"starts or ends at 01:00. Give {option('stamps', 'start', 'end')}."
+            f"column {quoted(self._name)} has hours {period.min()} to {period.max()}, so it is ambiguous whether "
+            f"hour 1 starts or ends at 01:00. Give {option('stamps', 'start', 'end')}."
         )
 
     def _period_length_s(self, midnight: Ints, period: Ints) -> Ints:

@@ -26,7 +26,8 @@ class Kind(Enum):
 
 
 _UNIT_ROW_WORDS = re.compile(
-    r"[\[(].*[\])]|units?:?|einheit|he|h|hours?|string|number|date|[-ymdhs:/. t]+|[$€£]|eur|usd|gbp|p\.?u\.?|local time",
+    r"[\[(].*[\])]|units?:?|einheit|he|h|hours?|string|number|date|[-ymdhs:/. t]+|local time"
+    r"|[$€£]|eur|usd|gbp|p\.?u\.?",
     re.IGNORECASE,
 )
 
@@ -62,6 +63,7 @@ class Layout:
     """Every row above the data. Files that were joined end to end repeat them."""
     header_width: int
     """Zero where there is no header."""
+    first_line: int
     sample: list[Row]
     """The first rows of data, each with a cell for every column."""
 
@@ -97,19 +99,26 @@ def find_layout(head: list[Row]) -> Layout:
     if not any(cell.strip() for _, cells in rows for cell in cells):
         raise InputError("is empty.")
     kinds = [() if is_comment(cells) else tuple(map(kind_of, cells)) for _, cells in rows]
-    data = _data_rows(kinds)
-    above = [cells for _, cells in rows[: data[0]] if any(cell.strip() for cell in cells)]
+    first, data = _data_rows(kinds)
+    above = [cells for _, cells in rows[:first] if any(cell.strip() for cell in cells)]
     width = Counter(len(kinds[row]) for row in data).most_common(1)[0][0]
     padded = [kinds[row] + (Kind.BLANK,) * (width - len(kinds[row])) for row in data]
     columns = [_usual(column) for column in zip(*padded, strict=False)]
     header, units, titles = _header(above, columns)
-    if len(header) == width - 1 and header[0].strip() and columns[0] is Kind.DATE and _names_no_time(header[0]):
+    if (
+        header
+        and len(header) == width - 1
+        and header[0].strip()
+        and columns[0] is Kind.DATE
+        and _names_no_time(header[0])
+    ):
         header = ["", *header]  # a table saved with its index has no name for it
     header_width = len(header)
     width = max(width, header_width, *(len(kinds[row]) for row in data if not header))
     columns += [Kind.BLANK] * (width - len(columns))
     sample = [(rows[row][0], _padded(rows[row][1], width)) for row in data]
-    return Layout(_named(_padded(header, width)), columns, _padded(units, width), titles, above, header_width, sample)
+    names = _named(_padded(header, width))
+    return Layout(names, columns, _padded(units, width), titles, above, header_width, rows[first][0], sample)
 
 
 def _names_no_time(name: str) -> bool:
@@ -125,8 +134,8 @@ def _usual(kinds: tuple[Kind, ...]) -> Kind:
     return max(filled, key=lambda kind: (filled[kind], kind is not Kind.TEXT), default=Kind.BLANK)
 
 
-def _data_rows(kinds: list[tuple[Kind, ...]]) -> list[int]:
-    """The rows that resemble the commonest kind of row with figures."""
+def _data_rows(kinds: list[tuple[Kind, ...]]) -> tuple[int, list[int]]:
+    """The row at which the data starts, and those from there on that resemble the commonest row with figures."""
     counts = Counter(row for row in kinds if Kind.NUMBER in row or (Kind.DATE in row and len(row) > 1))
     if not counts:
         raise InputError("has no rows of numbers. Is it a table, and was the download complete?")
@@ -137,14 +146,19 @@ def _data_rows(kinds: list[tuple[Kind, ...]]) -> list[int]:
     allowed = (Kind.DATE,) if dated else (Kind.NUMBER, Kind.BLANK)
     fits = [len(row) > keys[0] and all(row[key] in allowed for key in keys if key < len(row)) for row in kinds]
     figures = [i for i, kind in enumerate(model) if kind is Kind.NUMBER]
+
+    def holds(row: int, kind: Kind) -> list[bool]:
+        return [row >= 0 and len(kinds[row]) >= len(model) and kinds[row][column] is kind for column in figures]
+
     first = kinds.index(model)
-    for row in range(first - 1, -1, -1):  # a row with a fault is still data, so that the fault is reported
-        has_figures = any(kinds[row][i] is Kind.NUMBER for i in figures if i < len(kinds[row]))
-        if fits[row] or (has_figures and any(fits[:row]) and len(kinds[row]) == len(model) and not dated):
+    for row in range(first - 1, -1, -1):
+        # A row with a fault, below the header or other data, is still data, so that the fault is reported.
+        faulty = any(holds(row, Kind.NUMBER)) and row > 0 and (fits[row - 1] or all(holds(row - 1, Kind.TEXT)))
+        if fits[row] or faulty:
             first = row
-        elif kinds[row] and not (has_figures and row and any(fits[max(0, row - 3) : row]) and dated):
+        elif kinds[row]:
             break
-    return [row for row in range(first, len(kinds)) if fits[row]]
+    return first, [row for row in range(first, len(kinds)) if fits[row]]
 
 
 def _header(above: list[list[str]], kinds: list[Kind]) -> tuple[list[str], list[str], list[str]]:

@@ -12,6 +12,7 @@ from markets.errors import InputError
 from scenarios import limits
 from scenarios.problems import checked
 from scenarios.schema import SeriesFile
+from scenarios.series.across import hour_columns, unstacked
 from scenarios.series.cells import Cells
 from scenarios.series.grid import Grid
 from scenarios.series.options import ReadOptions, conditions, counted, listed, option, quoted
@@ -21,7 +22,7 @@ from scenarios.series.series import TimeSeries, averaged
 from scenarios.series.stamps import DAY_S, read_stamps
 from scenarios.series.steps import HOUR_S, span
 from scenarios.series.table import Table
-from scenarios.series.times import read_times
+from scenarios.series.times import Times, read_times
 from scenarios.series.units import is_energy, unit_in
 from scenarios.series.values import unit_of, values_of
 
@@ -88,44 +89,58 @@ def read_columns(folder: Path, requests: Sequence[SeriesFile]) -> list[Reading]:
 
 
 def _read(table: Table, requests: Sequence[SeriesFile]) -> list[Reading]:
-    layout, source, request = table.layout, table.source, requests[0]
-    roles = time_columns(layout, request.time_column)
-    taken = roles.used + [column for column, _ in table.conditions]
-    columns = [value_column(layout, each.column, taken) for each in requests]
-    cells = table.take([*roles.used, *columns], columns[0] if roles.date is None else roles.date)
+    request = requests[0]
+    cells, roles, columns = _take(table, requests)
     numbers = {column: values_of(table, cells[column], request.decimal) for column in dict.fromkeys(columns)}
-    names = tuple(layout.names[column] for column in roles.used)
-    dialect = Dialect(source.encoding, source.separator, source.sheet, tuple(layout.names), names)
-    grid = timezone = None
+    grid = times = None
     if roles.date is None:
         lines, start_s, step_s = cells[columns[0]].lines, None, _clock_step_s(cells, roles)
         if table.empty_rows:
             table.notices.append(f"skipped {counted(table.empty_rows, 'empty row')}; without times, none is a gap.")
     else:
         filled = np.logical_or.reduce([~np.isnan(values) for values, _ in numbers.values()])
-        times = read_times(cells, roles, layout, request, filled)
-        advice = _advice_on_repeats(table, [*taken, *columns], times.zone is None or times.zone.offset_s is not None)
+        times = read_times(cells, roles, table.layout, request, filled)
+        advice = _advice_on_repeats(table, list(cells), times.zone is None or times.zone.offset_s is not None)
         grid = Grid(times, cells[roles.date], filled, request.repeats, advice)
-        lines, start_s, step_s, timezone = grid.lines, grid.start_s, grid.step_s, times.zone and times.zone.iana
+        lines, start_s, step_s = grid.lines, grid.start_s, grid.step_s
         table.notices += [*times.notices, *grid.notices]
-        zone = times.zone.name if times.zone and times.zone_source != "offsets" else "UTC"
-        dialect = replace(
-            dialect,
-            times_mark=times.meaning,
-            date_order=times.date_order,
-            timezone=zone,
-            timezone_source=times.zone_source,
-        )
+    dialect = _dialect(table, [cells[column].name for column in roles.used], times)
+    timezone = times.zone.iana if times and times.zone else None
     notices = tuple(f"{request.file}: {notice}" for notice in table.notices)
     readings = []
     for each, column in zip(requests, columns, strict=True):
-        (values, decimal), name = numbers[column], layout.names[column]
+        (values, mark), name = numbers[column], cells[column].name
         unit = (unit_in(each.unit) or each.unit) if each.unit else unit_of(table, column)
         values = values if grid is None else grid.spread(values, is_energy(unit))
         readings.append(
-            Reading(each.file, name, values, lines, step_s, start_s, unit, decimal, timezone, dialect, notices)
+            Reading(each.file, name, values, lines, step_s, start_s, unit, mark, timezone, dialect, notices)
         )
     return readings
+
+
+def _take(table: Table, requests: Sequence[SeriesFile]) -> tuple[dict[int, Cells], TimeColumns, list[int]]:
+    """The cells that are needed, the columns of time among them, and each request's column of values."""
+    roles = time_columns(table.layout, requests[0].time_column)
+    hours = hour_columns(table.layout, roles)
+    if hours and roles.date is not None and all(request.column is None for request in requests):
+        return *unstacked(table.take([*roles.used, *hours], roles.date), roles, hours), [min(hours)] * len(requests)
+    taken = roles.used + [column for column, _ in table.conditions]
+    columns = [value_column(table.layout, request.column, taken) for request in requests]
+    return table.take([*roles.used, *columns], columns[0] if roles.date is None else roles.date), roles, columns
+
+
+def _dialect(table: Table, time_names: list[str], times: Times | None) -> Dialect:
+    source = table.source
+    dialect = Dialect(source.encoding, source.separator, source.sheet, tuple(table.layout.names), tuple(time_names))
+    if times is None:
+        return dialect
+    return replace(
+        dialect,
+        times_mark=times.meaning,
+        date_order=times.date_order,
+        timezone=times.zone.name if times.zone and times.zone_source != "offsets" else "UTC",
+        timezone_source=times.zone_source,
+    )
 
 
 def _clock_step_s(cells: Mapping[int, Cells], roles: TimeColumns) -> int | None:

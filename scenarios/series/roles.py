@@ -25,6 +25,9 @@ TIME = _any_of(r"\w*time\w*|\w*date|\w*stamp|datum|zeit\w*|uhrzeit|day|fecha|dat
 _ASIDE = re.compile(r"publi|updat|creat|issue|modif|chang|revis|export|download|retriev|\brun\b")
 _FLAG = re.compile(r"dst|repeat|summer")
 _COUNTER = re.compile(r"#\d+|#|unnamed.*|index|id|no\.?|nr\.?|row|step|t|n")
+_MIDNIGHT = re.compile(r"[0:.]+(?: uhr)?|12[0:.]*\s?a\.?m\.?", re.IGNORECASE)
+_ONE_HOUR = re.compile(r"[a-z ]*\d+ ?[abx*]?")
+"""As `HE 7`: such a column holds that hour's values."""
 _CALENDAR = ("year|jahr|yyyy", "month|monat|mm", "day|tag|dd")
 
 
@@ -52,6 +55,11 @@ class TimeColumns:
     """EDT or EST beside each time."""
     flag: int | None = None
     """Tells the two hours of the autumn clock change apart."""
+
+    @property
+    def is_daily(self) -> bool:
+        """Whether no column but `date` tells the time of day."""
+        return self.clock is None and self.period is None
 
     @property
     def used(self) -> list[int]:
@@ -85,11 +93,19 @@ def _first(layout: Layout, name: re.Pattern[str], columns: list[int]) -> int | N
 def _holds_dates(layout: Layout, column: int) -> bool:
     """Dates, or numbers that stand for them under a fitting name: 20240131, Unix time, a spreadsheet's day count."""
     name = layout.names[column]
-    if layout.kinds[column] is not Kind.NUMBER or not TIME.search(words(name)) or unit_in(name):
+    if layout.kinds[column] is not Kind.NUMBER or not _is_only_of_time(name):
         return layout.kinds[column] is Kind.DATE
     form = re.compile(r"(?:19|20)\d{6}(?:\d\d){0,3}|\d{9,10}(?:000)?(?:\.0)?|[2-6]\d{4}(?:[.,]\d+(?:e0)?)?")
     cells = layout.cells(column)
-    return sum(bool(form.fullmatch(cell)) for cell in cells) > len(cells) / 2
+    figures = [int(re.split("[.,]", cell)[0]) for cell in cells if form.fullmatch(cell)]
+    steady = sum(abs(after - before) <= 1 or before > 10**6 for before, after in pairwise(figures))
+    return len(figures) > len(cells) / 2 and steady >= 0.9 * (len(figures) - 1)
+
+
+def _is_only_of_time(name: str) -> bool:
+    """True of `Delivery date` and `unix_seconds`, but not of `Day-ahead load`."""
+    rest = re.sub(r"\b(?:delivery|trading|market|local|start|end|seconds|ms|s)\b|\W", " ", words(name))
+    return bool(rest.strip()) and not TIME.sub("", rest).strip()
 
 
 def _holds_zones(layout: Layout, column: int) -> bool:
@@ -100,13 +116,11 @@ def _holds_zones(layout: Layout, column: int) -> bool:
 def _has_clock(layout: Layout, column: int) -> bool:
     """Whether a column of dates has times other than midnight."""
     for cell in dict.fromkeys(layout.cells(column)):
-        shape = shape_of(cell)
-        if layout.kinds[column] is Kind.NUMBER:
-            if not re.fullmatch(r"\d{5}|\d{8}", cell):
-                return True
-        elif (found := moments(shape)) and (clock := found[0].clock):
-            if not re.fullmatch(r"[0:.]+(?: uhr)?|12[0:.]* ?a\.?m\.?", cell[clock.start() : clock.end()].lower()):
-                return True
+        if layout.kinds[column] is Kind.NUMBER and not re.fullmatch(r"\d{5}|\d{8}", cell):
+            return True
+        clock = found[0].clock if (found := moments(shape_of(cell))) else None
+        if clock and not _MIDNIGHT.fullmatch(cell[clock.start() : clock.end()]):
+            return True
     return False
 
 
@@ -142,12 +156,14 @@ def _calendar(layout: Layout) -> list[int]:
 def _time_of_day(layout: Layout, taken: list[int]) -> dict[str, int | None]:
     clocks = [column for column, kind in enumerate(layout.kinds) if kind is Kind.CLOCK]
     whole = [i for i in range(len(layout.names)) if i not in taken and _whole_numbers(layout, i)]
-    whole = [column for column in whole if not unit_in(layout.names[column])]
+    whole = [i for i in whole if not unit_in(layout.names[i]) and not _ONE_HOUR.fullmatch(words(layout.names[i]))]
     if clocks:
         starts = [column for column in clocks if not END.search(words(layout.names[column]))]
         ends = [column for column in clocks if column not in starts]
         return {"clock": (starts or ends)[0], "end": ends[0] if starts and ends else None}
-    named = (_first(layout, name, whole) for name in (HOUR, PERIOD, _any_of("time|zeit|uhrzeit")))
+    finer = [column for column in whole if 25 < max(_whole_numbers(layout, column)) <= 300]
+    choices = ((PERIOD, finer), (HOUR, whole), (PERIOD, whole), (_any_of("time|zeit|uhrzeit"), whole))
+    named = (_first(layout, name, columns) for name, columns in choices)
     period = next((column for column in named if column is not None), None)
     if period is None and len(set(layout.cells(taken[-1]))) < len(layout.sample) / 2:
         period = next((column for column in whole if _counts(layout, column)), None)
@@ -170,7 +186,7 @@ def _counts(layout: Layout, column: int) -> bool:
 def _refuse_unread_times(layout: Layout) -> None:
     """A file whose times cannot be read is not a file without times."""
     for column, kind in enumerate(layout.kinds):
-        line, cell = layout.sample[0][0], layout.cells(column)[0]
+        line, cell = layout.sample[0][0], layout.cells(column)[0][:200]
         timely = TIME.search(words(layout.names[column])) and len(re.findall(r"\d", cell)) > 3
         if kind is Kind.TEXT and (timely or re.search(r"\d:\d\d|\d[-/.]\d+[-/.]\d", cell)):
             raise InputError(
@@ -202,6 +218,7 @@ def _is_label(layout: Layout, column: int) -> bool:
     name = words(layout.names[column])
     if not _whole_numbers(layout, column) or unit_in(name):
         return False
-    if any(pattern.fullmatch(name) for pattern in (HOUR, PERIOD)) or name == "settlement period":
+    bare = re.sub(r"^(?:settlement|delivery|trading|opr) | (?:number|ending|of day)$", "", name)
+    if HOUR.fullmatch(bare) or PERIOD.fullmatch(bare):
         return True
     return bool(_COUNTER.fullmatch(name) or TIME.fullmatch(name)) and _counts(layout, column)

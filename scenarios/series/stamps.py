@@ -53,7 +53,7 @@ _CLOCK = re.compile(
     r"(?: ?(?P<half>[ap])\.?m\.?| uhr|h)?(?P<again> ?dst| ?\*| [ab]\b)?"
 )
 _OFFSET = re.compile(r"(?: ?\(?(?:utc|gmt)| (?=[+-]0))?(?P<sign>[+-])(?P<hour>00?)(?::?(?P<minute>00))?\)?(?![:0])")
-_ABBREVIATION = re.compile(rf" ?\(?({'|'.join(ABBREVIATIONS)})\b\)?")
+_ABBREVIATION = re.compile(rf" ?\(?((?:(?:{'|'.join(ABBREVIATIONS)})\b/?){{1,2}})(?<!/)\)?")
 _ZONE_ID = re.compile(r" ?\[[\w/+-]+\]")
 _BEFORE_CLOCK = re.compile(r" - |,? +(?:at )?|[t_:,]|(?=0)")
 _UNTIL = re.compile(r" ?[-–—/] ?| (?:to|bis) ")
@@ -139,6 +139,7 @@ class Stamps:
     dotted: bool = False
     hour_ending: bool = False
     abbreviations: set[str] = field(default_factory=set)
+    """Every word for a zone in the column."""
 
     @classmethod
     def empty(cls, cells: Cells) -> "Stamps":
@@ -174,6 +175,10 @@ def read_stamps(cells: Cells, dated: bool) -> Stamps:
                 stamps.fold[rows] = mark.strip() != "a"
         if end and end.clock:
             stamps.end_clock_s[rows] = _clock_s(cells, rows, end.clock)
+            if end.offset and not start.offset:
+                _take_zone(stamps, rows, end)
+            elif end.abbreviation:  # one (CET) after an interval is written in summer too, so it gives no offset
+                stamps.abbreviations.update(end.abbreviation.split("/"))
     if (stamps.offset_s <= 0).all() and (stamps.offset_s != ABSENT).all() and _is_range(stamps):
         stamps.end_clock_s, stamps.offset_s = -stamps.offset_s, stamps.end_clock_s
     return stamps
@@ -182,7 +187,7 @@ def read_stamps(cells: Cells, dated: bool) -> Stamps:
 def _is_range(stamps: Stamps) -> bool:
     """Whether the -01:00 of 00:00-01:00 is the end of an interval: it moves with the clock, as no offset does."""
     lengths = (-stamps.offset_s - stamps.clock_s) % DAY_S
-    return len(lengths) > 1 and bool(np.mean((lengths > 0) & (lengths <= 3600)) > 0.9) and np.ptp(stamps.offset_s) > 0
+    return bool(np.mean((lengths > 0) & (lengths <= 3600)) > 0.9 and np.ptp(stamps.offset_s) > 0)
 
 
 def _take_date(stamps: Stamps, rows: Ints, date: re.Match[str]) -> None:
@@ -215,6 +220,6 @@ def _take_zone(stamps: Stamps, rows: Ints, moment: Moment) -> None:
         hours, minutes = (stamps.cells.integers(rows, offset.span(part)) for part in ("hour", "minute"))
         stamps.offset_s[rows] = (-1 if offset["sign"] == "-" else 1) * (3600 * hours + 60 * minutes)
     elif moment.abbreviation:
-        stamps.abbreviations.add(moment.abbreviation)
-        if (hours_east := ABBREVIATIONS[moment.abbreviation][1]) is not None:
+        stamps.abbreviations.update(moment.abbreviation.split("/"))
+        if (hours_east := ABBREVIATIONS.get(moment.abbreviation, ("", None))[1]) is not None:
             stamps.offset_s[rows] = 3600 * hours_east

@@ -91,7 +91,7 @@ class Table:
     def rows(self) -> Iterator[Row]:
         """The rows from the first of the data on, each with a cell for every column."""
         layout = self.layout
-        first_line, width = layout.sample[0][0], len(layout.names)
+        first_line, width = layout.first_line, len(layout.names)
         openers = {"", *(cells[0] for cells in layout.preamble)}
         last: Row = (0, [])
         before, self.empty_rows, pending = last, 0, 0
@@ -134,10 +134,11 @@ class Table:
     def _check_whole(self, before: list[str], line: int, row: list[str]) -> None:
         """Refuse a last line with no line end that stops short of the rows before it."""
         cut = len(row) < len(before) and (row[0][:1].isdigit() or before[0].startswith(row[0]))
-        if len(row) == len(before) and kind_of(row[-1]) is Kind.NUMBER:
-            others = [cells[len(row) - 1] for number, cells in self.layout.sample if number != line]
+        if len(row) == len(before) <= len(self.layout.names) and kind_of(row[-1]) is Kind.NUMBER:
+            others = [cells[len(row) - 1].strip() for number, cells in self.layout.sample if number != line]
             decimals = {_decimals(cell) for cell in others if kind_of(cell) is Kind.NUMBER}
-            cut = len(others) >= 10 and len(decimals) == 1 and _decimals(row[-1]) < min(decimals) != 3
+            padded = len(others) >= 10 and len(decimals) == 1 and any(cell.endswith("0") for cell in others)
+            cut = padded and decimals != {3} and _decimals(row[-1]) < min(decimals)  # three may be thousands
         if cut:
             raise InputError(
                 f"line {line}: stops short, at {quoted(row[-1])}, so the file looks truncated. "
@@ -154,7 +155,9 @@ class Table:
                 return kind_of(cell) is not Kind.DATE and not (figures and (cell[:1].isdigit() or label == cell == ""))
             if kind_of(label) is not Kind.TEXT or label[0].isdigit():
                 return False
-            return kinds[0] is not Kind.TEXT or bool(_TOTAL.fullmatch(label)) or (not cell and " " in label)
+            apart = lines[row] > lines[row - 1] + 1 and not self.conditions
+            prose = (" " in label or ":" in label or apart) and (kinds[0] is not Kind.TEXT or not cell)
+            return prose or bool(_TOTAL.fullmatch(label))
 
         while count > max(1, len(lines) - _MAX_FOOTER_ROWS) and is_footer(count - 1):
             count -= 1
@@ -177,7 +180,8 @@ class Table:
 
     def difference(self, lines: tuple[int, int], ignored: Iterable[int]) -> list[tuple[int, str]]:
         """The columns of labels in which two lines differ, each with the first line's label."""
-        one, other = islice((row for line, row in self.rows() if line in lines), 2)
+        rows = list(islice((row for line, row in self.rows() if line in lines), len(set(lines))))
+        one, other = rows[0], rows[-1]
         layout, skipped = self.layout, set(ignored)
         differing = [i for i in range(len(layout.names)) if i not in skipped and one[i] != other[i]]
         labels = [i for i in differing if layout.kinds[i] is Kind.TEXT]

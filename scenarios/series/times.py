@@ -14,9 +14,11 @@ from scenarios.series.layout import Layout
 from scenarios.series.options import option, quoted
 from scenarios.series.roles import TimeColumns
 from scenarios.series.stamps import ABSENT, DAY_S, Stamps
-from scenarios.series.zones import ABBREVIATIONS, UTC, Zone, zone_named, zones_in, zones_in_titles
+from scenarios.series.zones import UTC, Zone, zone_named, zones_in, zones_in_titles
 
 ORDERS = ("day-first", "month-first")
+_SEASONS_S = np.array(["2024-01-15", "2024-03-20", "2024-07-15"], "datetime64[s]").astype(np.int64)
+"""Two zones whose clocks agree on these days are as good as one."""
 
 
 @dataclass(frozen=True)
@@ -58,14 +60,12 @@ def read_times(
         raise clocks.stamps.cells.fault(row, cause)
     times = _best([replace(times, date_order=order) for order, times in readings.items()], filled)
     if len(readings) > 1:
+        other = ORDERS[times.date_order == ORDERS[0]]
         notices.append(
-            f"dates were read {times.date_order}, as the rows fit better so; {option('date_order', *ORDERS)}."
+            f"dates were read {times.date_order}, since the times then run more evenly. "
+            f"If that is wrong, give {option('date_order', other)}."
         )
-    if clocks.guessed_edge:
-        notices.append(
-            "times were read as the end of each step, since they run from one step after midnight to midnight. "
-            f"If they are starts, give {option('stamps', 'start')}."
-        )
+    notices += [] if clocks.doubt is None else [clocks.doubt]
     return replace(times, zone_source=source, notices=tuple(notices))
 
 
@@ -100,18 +100,16 @@ def _zones(
 ) -> tuple[tuple[Zone | None, ...], str, list[str]]:
     """The zones that times without an offset may be in, who says so, and what the user should know."""
     given = None if timezone is None else zone_named(timezone)
-    stated = zones_in(_heading(roles, layout)) or zones_in_titles(layout.titles, stamps.cells.name)
-    spelled = tuple(Zone(name) for name in sorted({ABBREVIATIONS[word][0] for word in stamps.abbreviations} - {"UTC"}))
+    spelled = zones_in(" ".join(sorted(stamps.abbreviations)).upper())
     if (stamps.offset_s != ABSENT).all():
-        return (given or next(iter(spelled), None),), "offsets", []
+        return (given or next((zone for zone in spelled if zone.offset_s is None), None),), "offsets", []
+    stated = zones_in(_heading(roles, layout)) or spelled or zones_in_titles(layout.titles, stamps.cells.name)
     if given and stated and stated[0].firm and stated[0] != given:
-        alike = np.array_equal(*(zone.instants(_SEASONS_S)[0] for zone in (given, stated[0])))
+        alike = np.array_equal(given.instants(_SEASONS_S)[0], stated[0].instants(_SEASONS_S)[0])
         notice = f"the file says that its times are in {stated[0].name}, so {given.name} was not applied to them."
         return stated, "header", [] if alike else [notice]
     if given or stated:
         return (given,) if given else stated, "option" if given else "header", []
-    if spelled:
-        return spelled[:1], "header", []
     if (stamps.offset_s != ABSENT).any():
         cause = f"has no offset, though other times have. Name its zone with {option('timezone', 'IANA_NAME')}."
         stamps.cells.refuse(stamps.offset_s == ABSENT, cause)
@@ -122,11 +120,8 @@ def _zones(
     return (None,), "assumed", [notice]
 
 
-_SEASONS_S = np.array(["2024-01-15", "2024-03-20", "2024-07-15"], "datetime64[s]").astype(np.int64)
-
-
 def _in_zone(clocks: Clocks, days: Ints, zone: Zone | None, flag: Cells | None, filled: np.ndarray) -> Times:
-    placings = clocks.placings(days, in_utc=zone == UTC)
+    placings = clocks.placings(days, in_utc=zone is not None and zone.name == "UTC")
     if (zone or UTC).offset_s is not None or (clocks.stamps.offset_s != ABSENT).all():
         placings = placings[:1]  # they differ only where clocks change
     return _best([_place(placing, clocks.stamps, zone, flag) for placing in placings], filled)
@@ -140,7 +135,7 @@ def _place(placing: Placing, stamps: Stamps, zone: Zone | None, flag: Cells | No
         second = doubtful[_is_second(doubtful, wall, stamps.fold, flag)]
         start[second] = later[second]
     if placing.meaning == "days":
-        length = clock.instants(wall + DAY_S)[0] - clock.instants(wall)[0]
+        length = (clock.instants(wall + DAY_S)[0] - clock.instants(wall)[0]).astype(np.int64)
         skipped[:] = False
     start = np.where(stated, wall - stamps.offset_s, start) + placing.after_s
     return Times(start, length, skipped & ~stated, placing.meaning, zone)

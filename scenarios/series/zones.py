@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 import zoneinfo
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -38,6 +38,7 @@ _KEPT_ALL_YEAR = ("est", "cst", "mst", "pst", "aest", "nzst")
 """Markets that name these usually mean them in summer too; CET and its neighbours usually stand for civil time."""
 _IANA = re.compile(r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|Etc|US|Canada)(?:/[A-Za-z][\w+-]*){1,2}")
 _OFFSET = re.compile(r"(?:utc|gmt) ?([+-]) ?(\d\d?)(?::?(\d\d))?", re.IGNORECASE)
+_ORDINARY_WORDS = ("et", "ct", "mt", "pt", "est", "west", "wet")
 _REGIONS = {"eastern": "ept", "central": "cpt", "mountain": "mpt", "pacific": "ppt"}
 
 
@@ -125,8 +126,9 @@ def zones_in(text: str, prose: bool = False) -> tuple[Zone, ...]:
         if known := _iana_name(candidate):
             return (Zone(known),)
     words = [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", text)]
-    if prose:  # west, est and et are also ordinary words
-        words = [word for word in words if word == "utc" or (len(word) > 2 and word.upper() in text)]
+    if prose:
+        words = [word for word in words if word in ("utc", "european") or word.upper() in text]
+    words = [word for word in words if word not in _ORDINARY_WORDS or _stands_as_zone(word, text, prose)]
     region = re.search(rf"({'|'.join(_REGIONS)})(?: prevailing| standard)? time", text.lower())
     if region and "european" not in words:
         words.append(_REGIONS[region[1]].replace("pt", "st") if "standard" in region[0] else _REGIONS[region[1]])
@@ -142,6 +144,12 @@ def zones_in(text: str, prose: bool = False) -> tuple[Zone, ...]:
     return readings[::-1] if civil[0] in _KEPT_ALL_YEAR else readings
 
 
+def _stands_as_zone(word: str, text: str, prose: bool) -> bool:
+    """`Time (ET)` and `time_est` name a zone; `Date et heure` and `Load zone WEST` do not."""
+    marked = rf"[(\[/]{word}[)\]/]|(?:time|zone:|ending|times are|\bin)[ _]{word}\b"
+    return bool(re.search(marked, text, re.IGNORECASE)) or (not prose and text.lower().strip().endswith(word))
+
+
 def zones_in_titles(titles: list[str], column: str) -> tuple[Zone, ...]:
     """What the lines above the header say: of this column by name, or else of times in general."""
     about_column = re.compile(rf"(?<![\w]){re.escape(column)}\"?(?: in |: ?| = )([^,;]+)", re.IGNORECASE)
@@ -155,4 +163,6 @@ def zones_in_titles(titles: list[str], column: str) -> tuple[Zone, ...]:
         or re.search(r"time ?zone|zeitzone|all times", title, re.IGNORECASE)
     ]
     said = {zones for title in about_times if (zones := zones_in(title, prose=True))}
-    return said.pop() if len(said) == 1 else ()
+    if len(said) != 1 or "local" in column.lower():
+        return ()
+    return tuple(replace(zone, firm=False) for zone in said.pop())

@@ -17,7 +17,7 @@ from scenarios.schema import SeriesFile
 from scenarios.series.options import option, quoted
 from scenarios.series.reader import request_for
 from scenarios.timeline import Timeline, Wanted, line_up
-from simulator.files import csv_text
+from simulator.files import csv_text, write_files
 from simulator.result import Result
 from simulator.studies.calibrate_curve import Curve, fit_curve, marginal_block, straight_slope
 from simulator.studies.calibrate_file import SERIES_FILE, scenario_text
@@ -46,14 +46,11 @@ class CalibrateResult(Result):
         return {"scenario.toml": self.scenario_toml, SERIES_FILE: csv_text(self.series), **super().files()}
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        for source in self.inputs:
-            for name in (SERIES_FILE, *(f"{table}.csv" for table in self.tables), *_OTHER_FILES):
-                if os.path.exists(target := Path(folder, name)) and source.exists() and target.samefile(source):  # noqa: PTH110
-                    raise InputError(f"{target}: is the data file, and would be overwritten. Choose another --out.")
-        return super().save(folder)
-
-
-_OTHER_FILES = ("scenario.toml", "summary.json", "report.html")
+        files, inputs = self.files(), [source for source in self.inputs if source.exists()]
+        for target in (Path(folder, name) for name in files):
+            if target.is_file() and any(map(target.samefile, inputs)):
+                raise InputError(f"{target}: is the data file, and would be overwritten. Choose another --out.")
+        return write_files(folder, files)
 
 
 def calibrate(
@@ -95,6 +92,7 @@ def calibrate(
         summary=summary,
         tables={"curve": pd.DataFrame(knots), "scatter": pd.DataFrame(scatter)},
         notices=(*timeline.notices, *adjusted, *summary["warnings"]),
+        arguments={"path": path, "price": price, "load": load, "minus": minus, **options},
         scenario_toml=scenario_text(
             description, timeline.step_minutes, value_of_lost_load, segments, "renewables_mw" in series
         ),
@@ -154,8 +152,8 @@ def _series(curve: Curve, price: Floats, load_mw: Floats, residual_mw: Floats) -
     if load_mw.min() <= 0:
         lift_mw = 0.25 * np.ptp(residual_mw) - load_mw.min()
         notices.append(
-            f"load falls to {figure(load_mw.min())} MW, so {figure(lift_mw)} MW were added to both load and renewables. "
-            "Residual load is as observed."
+            f"load falls to {figure(load_mw.min())} MW, so {figure(lift_mw)} MW were added to both load and "
+            "renewables. Residual load is as observed."
         )
         load_mw = load_mw + lift_mw
     renewables_mw = (load_mw - residual_mw).round(9)
@@ -197,9 +195,9 @@ def _warnings(summary: Mapping[str, Any], weak: bool) -> list[str]:
     if weak:
         cause = f"residual load explains only {percent(summary['r_squared'])} of the variance of prices"
         warnings.append(
-            f"the fit is too weak to trust: {cause if slope > 0 else 'prices do not rise with residual load'}. Observed "
-            "prices still come back, but how fast storage erodes them is a guess. Take off wind and solar with --minus, "
-            "check the time zones, or use a span with steadier fuel prices."
+            f"the fit is too weak to trust: {cause if slope > 0 else 'prices do not rise with residual load'}. "
+            "Observed prices still come back, but how fast storage erodes them is a guess. Take off wind and solar "
+            "with --minus, check the time zones, or use a span with steadier fuel prices."
         )
     elif daily is not None and not slope / 1.5 <= daily <= 1.5 * slope:
         warnings.append(

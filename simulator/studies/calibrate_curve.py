@@ -95,7 +95,7 @@ def _knots(residual_mw: Floats) -> Floats:
     low, high = residual_mw.min(), residual_mw.max()
     digits = 2 - int(np.floor(np.log10(high - low)))
     unit = 10.0**-digits
-    inner = np.quantile(residual_mw, KNOT_QUANTILES).round(digits) if len(residual_mw) >= STEPS_FOR_KNOTS else []
+    inner = np.quantile(residual_mw, KNOT_QUANTILES if len(residual_mw) >= STEPS_FOR_KNOTS else ()).round(digits)
     knots = [round(np.floor(low / unit) * unit, digits)]
     for knot in np.maximum(inner, 0.0):
         if min(knot - knots[-1], high - knot) > 0.05 * (high - low):
@@ -105,14 +105,11 @@ def _knots(residual_mw: Floats) -> Floats:
 
 def marginal_block(curve: Curve, load_mw: Floats, renewables_mw: Floats) -> tuple[Floats, Floats]:
     """The cost of the block that serves each step's last MW, and the load at which rounding cannot change the block."""
-    segments = Segment(*(np.array(field) for field in zip(*curve.segments(), strict=True)))
-    residual_mw = load_mw - renewables_mw
-    owner = np.maximum(np.searchsorted(segments.from_mw, residual_mw) - 1, 0)
-    renewables = (-renewables_mw, renewables_mw, RENEWABLE_BLOCKS, *curve.renewable_costs(renewables_mw))
-    from_mw, capacity_mw, blocks, first_cost, last_cost = (
-        np.where(residual_mw > 0, np.asarray(thermal)[owner], renewable)
-        for thermal, renewable in zip(segments, renewables, strict=True)
-    )
+    residual_mw, segments = load_mw - renewables_mw, np.array(curve.segments())
+    thermal = segments[np.maximum(np.searchsorted(segments[:, 0], residual_mw) - 1, 0)].T
+    counts = np.full(len(load_mw), RENEWABLE_BLOCKS)
+    renewable = np.array([-renewables_mw, renewables_mw, counts, *curve.renewable_costs(renewables_mw)])
+    from_mw, capacity_mw, blocks, first_cost, last_cost = np.where(residual_mw > 0, thermal, renewable)
     block_mw = capacity_mw / blocks
     block = np.clip(np.ceil((residual_mw - from_mw) / block_mw) - 1, 0, blocks - 1)
     into_mw = residual_mw - from_mw - block * block_mw

@@ -21,7 +21,8 @@ value_of_lost_load = {value_of_lost_load:.12g}
 
 # The generators are not real plants. Together they are the fitted supply curve, which tells how far the price moves
 # when storage buys or sells. cost_shift moves the whole curve in each step to pass through the observed price; it
-# stands for fuel prices, trade, outages and the storage that already exists.
+# stands for fuel prices, trade, outages and the storage that already exists. Far from the observed
+# load the curve is only extended, so read changes in total cost and generators' profits, never their levels.
 """
 
 _RENEWABLES = """
