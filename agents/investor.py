@@ -41,8 +41,15 @@ class Investor(mesa.Agent):
         return profit / market.years - self.hurdle_per_mw_year
 
     def observe(self, record: Record) -> float:
-        """The net profit per MW and year in a played run; where nothing is built, that of a first MW."""
+        """The net profit per MW and year in a played run; where nothing is built, that of a first MW.
+
+        Opening stock that a store used up is no profit, since it could be sold only once.
+        """
         built_mw = record.capacity_mw(self.name)
-        if built_mw == 0:
+        if built_mw:
+            profit = (record.profit[self.name] - record.stock_used_value(self.name)) / built_mw
+        elif self.name in record.first_mw_profit:
+            profit = record.first_mw_profit[self.name]
+        else:
             return self.appraise(record.price, record.permit_price)
-        return record.profit[self.name] / built_mw / self._market.years - self.hurdle_per_mw_year
+        return profit / self._market.years - self.hurdle_per_mw_year

@@ -109,6 +109,11 @@ class Market:
         entered = tuple(unit.scaled(capacity_mw.get(unit.name, 0.0)) for unit in self.entrants)
         return replace(self, plants=plants, stores=self.stores + entered, entrants=())
 
+    def with_permits(self, permit_price: float) -> Self:
+        """The market with this permit price as part of its CO2 price, in place of a cap."""
+        uncapped = replace(self.regulation, co2_cap_t_per_gwh=None)
+        return replace(self, co2_price=self.co2_price + permit_price, regulation=uncapped)
+
     def in_name_order(self) -> Self:
         """The same market with its assets sorted, so that no tie or rounding depends on how a file lists them."""
         plants, stores, entrants = (

@@ -1,13 +1,14 @@
 """The accounts of a run: who paid and who earned, from the prices and flows that the auction set."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from markets.assets import Floats, Plant, Store
 from markets.market import Market
+from markets.schedule import StorePlan
 
 PEAK_SHARE = 0.01
 """A plant's capacity credit is its mean availability in this share of steps with the highest residual load."""
@@ -50,6 +51,8 @@ class Record:
     permit_price: float = 0.0
     lower_bound: float | None = None
     """The cost if stores could charge and discharge at once, where they would."""
+    first_mw_profit: Mapping[str, float] = field(default_factory=dict)
+    """Of each entrant without foresight that built nothing: what a first MW earned under its policy."""
 
     def capacity_mw(self, name: str) -> float:
         return rating_mw(self.market.assets[name])
@@ -63,6 +66,25 @@ class Record:
     def revenue(self, name: str) -> float:
         """Sales less purchases."""
         return self.energy_mwh(self.price * self.net_mw[name])
+
+    def plan(self, name: str) -> StorePlan:
+        """What a store did, as a plan."""
+        flows_mw = np.maximum(-self.net_mw[name], 0.0), np.maximum(self.net_mw[name], 0.0)
+        return StorePlan(*flows_mw, self.stock_mwh[name], self.initial_stock_mwh[name], self.reserve_value[name])
+
+    def stock_used_mwh(self, name: str) -> float:
+        """How much lower a store ended than it started, which only one without foresight may do."""
+        used_mwh = self.initial_stock_mwh[name] - float(self.stock_mwh[name][-1])
+        return used_mwh if used_mwh > 1e-8 * self.initial_stock_mwh[name] else 0.0
+
+    def refill_cost(self, store: Store, used_mwh: float) -> float:
+        """Of buying back stock at the run's mean price."""
+        return used_mwh * max(float(self.price.mean()), 0.0) / store.efficiency if used_mwh > 0 else 0.0
+
+    def stock_used_value(self, name: str | None = None) -> float:
+        """The refill cost of the opening stock that this store used up, or that all stores did."""
+        stores = (store for store in self.market.stores if name in (None, store.name))
+        return sum((self.refill_cost(store, self.stock_used_mwh(store.name)) for store in stores), 0.0)
 
     @property
     def lost_load_mwh(self) -> float:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from simulator.model import MarketModel
     from simulator.running import run
     from simulator.studies.calibrate import calibrate
+    from simulator.studies.compare import compare
     from simulator.studies.markov import markov
     from simulator.studies.plan import plan
     from simulator.studies.read import read
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from simulator.studies.value import value
 
 _HOMES = {
+    "compare": "simulator.studies.compare",
     "sweep": "simulator.studies.sweep",
     "size": "simulator.studies.size",
     "value": "simulator.studies.value",
@@ -40,6 +42,7 @@ __all__ = [
     "NoAnswerError",
     "__version__",
     "calibrate",
+    "compare",
     "markov",
     "plan",
     "read",

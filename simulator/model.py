@@ -7,9 +7,10 @@ import mesa
 
 from agents import Generator, Investor, Outlook, Policy, Storage, SystemOperator
 from agents.policies import POLICIES, policy_of
+from agents.policies.first_mw import SPECK, FirstMw
+from agents.rehearsal import find_schedule
 from markets.errors import InputError
 from markets.market import Market
-from markets.optimal.foresight import foresee
 from markets.orders import OrderBook
 from markets.schedule import Schedule
 from markets.settlement import Record
@@ -41,7 +42,7 @@ class MarketModel(mesa.Model):
         self.base = _with_policy(market.in_name_order(), policy)
         """The market before any entry."""
         known = {**POLICIES, **(policies or {})}
-        self.policies = {store.name: policy_of(store, known) for store in self.base.stores + self.base.entrants}
+        self.policies = {s.name: policy_of(s, known, self.base) for s in self.base.stores + self.base.entrants}
         self.investors = [Investor(self, technology, self.base) for technology in self.base.candidates]
         self._run_seed = seed
         self._cast: list[mesa.Agent] = []
@@ -70,9 +71,7 @@ class MarketModel(mesa.Model):
             investor.capacity_mw = float(capacity_mw.get(investor.name, investor.capacity_mw))
         market = self.market = self.base.built({investor.name: investor.capacity_mw for investor in self.investors})
         policies = {store.name: self.policies[store.name] for store in market.trading_stores}
-        if schedule is None and (market.co2_cap_t is not None or any(p.needs_schedule for p in policies.values())):
-            schedule = foresee(market).schedule
-        self.schedule = schedule
+        self.schedule = schedule = schedule or find_schedule(market, policies, self._rehearse)
         outlook = Outlook(market, self._run_seed, policies, schedule)
 
         for agent in self._cast:
@@ -83,7 +82,10 @@ class MarketModel(mesa.Model):
             Storage(self, store, policies[store.name](store, outlook) if store.can_trade else None, market, book)
             for store in market.stores
         ]
-        self.traders: list[Generator | Storage] = [*self.generators, *self.stores]
+        unbuilt = ((unit, self.policies[unit.name]) for unit in self.base.entrants if unit.name not in policies)
+        firsts = [FirstMw(unit, outlook, policy) for unit, policy in unbuilt if not policy.needs_schedule]
+        self._specks = [Storage(self, first.store, first, market, book) for first in firsts]
+        self.traders: list[Generator | Storage] = [*self.generators, *self.stores, *self._specks]
         self.operator = SystemOperator(self, market, book, schedule.price if schedule else None)
         self._cast = [*self.traders, self.operator]
         self.steps_played, self.running = 0, True
@@ -94,18 +96,25 @@ class MarketModel(mesa.Model):
             if self.steps_played % STEPS_PER_REPORT == 0:
                 progress(f"{title}: step {self.steps_played:,} of {self.market.steps:,}")
             self.step()
-        return Record(
+        traders: list[Generator | Storage] = [*self.generators, *self.stores]
+        record = Record(
             market=self.market,
             price=self.operator.price,
             lost_load_mw=self.operator.lost_load_mw,
-            net_mw={trader.name: trader.net_mw for trader in self.traders},
-            profit={trader.name: trader.profit for trader in self.traders},
+            net_mw={trader.name: trader.net_mw for trader in traders},
+            profit={trader.name: trader.profit for trader in traders},
             stock_mwh={store.name: store.stocks_mwh for store in self.stores},
             initial_stock_mwh={store.name: store.initial_stock_mwh for store in self.stores},
             reserve_value={store.name: store.reserve_value for store in self.stores},
             permit_price=self.schedule.permit_price if self.schedule else 0.0,
             lower_bound=self.schedule.lower_bound if self.schedule else None,
         )
+        used = {s.name: record.refill_cost(s.store, s.initial_stock_mwh - s.stock_mwh) for s in self._specks}
+        return replace(record, first_mw_profit={s.name: (s.profit - used[s.name]) / SPECK for s in self._specks})
+
+    def _rehearse(self, schedule: Schedule) -> Record:
+        self.build({}, schedule)
+        return self.play()
 
 
 def _with_policy(market: Market, policy: str | None) -> Market:

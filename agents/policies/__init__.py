@@ -4,15 +4,27 @@ from collections.abc import Mapping
 
 from agents.policies.base import Policy
 from agents.policies.foresight import Foresight
+from agents.policies.markov import Markov
+from agents.policies.price_maker import PriceMaker
+from agents.policies.rolling import Rolling
+from agents.policies.threshold import Threshold
 from markets.assets import Store
 from markets.errors import InputError, suggest
+from markets.market import Market
 
 POLICIES: Mapping[str, type[Policy]] = {
     "foresight": Foresight,
+    "markov": Markov,
+    "rolling": Rolling,
+    "threshold": Threshold,
+    "price_maker": PriceMaker,
 }
 
 
-def policy_of(store: Store, known: Mapping[str, type[Policy]]) -> type[Policy]:
+def policy_of(store: Store, known: Mapping[str, type[Policy]], market: Market) -> type[Policy]:
     if store.policy not in known:
         raise InputError(f"{store.name}.policy: there is no policy {store.policy!r}.{suggest(store.policy, known)}")
-    return known[store.policy]
+    policy = known[store.policy]
+    if not (isinstance(policy, type) and issubclass(policy, Policy)):
+        raise InputError(f"policies[{store.policy!r}]: must be a subclass of agents.Policy, but is {policy!r}.")
+    return policy.acting_as(store, market)

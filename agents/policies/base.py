@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -24,8 +25,13 @@ class Outlook:
     policies: Mapping[str, "type[Policy]"]
     """The policy of each store that can trade, by the store's name."""
     schedule: Schedule | None = None
-    """The joint least-cost schedule, where a policy has `needs_schedule` or the market has a CO2 cap."""
+    """The stores' plans and the permit price, where a policy has `needs_schedule` or the market has a CO2 cap."""
     _shared: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def priced_market(self) -> Market:
+        """The market as plants bid in it: any permit price is part of its CO2 price."""
+        return self.market.with_permits(self.schedule.permit_price if self.schedule else 0.0)
 
     def rng(self, store: Store) -> np.random.Generator:
         """Random numbers that depend on the seed and on the store's name alone."""
@@ -46,6 +52,11 @@ class Policy(ABC):
     def __init__(self, store: Store, outlook: Outlook) -> None:
         self.store = store
         self.initial_stock_mwh = store.initial_stock_mwh
+
+    @classmethod
+    def acting_as(cls, store: Store, market: Market) -> "type[Policy]":
+        """The policy that bids for this store in this market: this one, unless it comes down to another."""
+        return cls
 
     @abstractmethod
     def bid(self, notice: Notice, stock_mwh: float) -> Bid | BidCurve:

@@ -9,11 +9,12 @@ from typing import Annotated
 import typer
 
 from markets.errors import InputError, NoAnswerError
-from simulator.cli import calibrate, catalogue, markov, plan, read, run, size, sweep, terminal, value
+from simulator.cli import calibrate, catalogue, compare, markov, plan, read, run, size, sweep, terminal, value
 from simulator.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run.run)
+app.command()(compare.compare)
 app.command("scenarios")(catalogue.list_scenarios)
 app.command()(catalogue.new)
 app.command()(markov.markov)

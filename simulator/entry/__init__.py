@@ -36,7 +36,9 @@ def search_for(model: MarketModel, max_rounds: int, progress: Progress) -> Searc
             )
     if all(policy is Foresight for policy in model.policies.values()):
         return CuttingPlanes(model, max_rounds, progress)
-    raise InputError("entry needs the foresight policy.")
+    from simulator.entry.secant import Secants  # it imports SciPy's optimizers, which foresight does without
+
+    return Secants(model, max_rounds, progress)
 
 
 def reach(search: Search, rules: EntryTable) -> tuple[Outcome, Outcome | None, list[dict[str, float]]]:

@@ -39,7 +39,8 @@ def storage_mix(investors: Sequence[Investor], outcome: Outcome) -> dict[str, fl
 def along_ray(search: Search, mix: Mapping[str, float], equilibrium_mw: float) -> Iterator[Record]:
     """Runs with less and more of the same mix than the equilibrium's. Generators with `invest` adjust to each."""
     scale_mw = equilibrium_mw or SHARE_OF_PEAK_IF_NONE_ENTERS * float(search.model.base.load_mw.max())
-    for share in SHARES_IF_COSTLY if search.costly_rounds else SHARES:
+    generators_adjust = any(not investor.builds_storage for investor in search.model.investors)
+    for share in SHARES_IF_COSTLY if generators_adjust else SHARES:
         outcome = search.settle({name: weight * share * scale_mw for name, weight in mix.items()})
         yield search.play(outcome, f"Price feedback at {share:.0%} of the capacity")
 

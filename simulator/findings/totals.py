@@ -7,6 +7,7 @@ import numpy as np
 
 from agents import Investor
 from markets.assets import Plant, Store
+from markets.optimal.hindsight import best_profit_ending_at
 from markets.optimal.one_store import best_profit
 from markets.settlement import Record, rating_mw
 
@@ -51,14 +52,21 @@ def account(record: Record, asset: Plant | Store) -> dict[str, Any]:
         entries["capacity_payment"] = record.capacity_payment(asset)
     if isinstance(asset, Store):
         entries |= {"energy_mwh": asset.energy_mwh, "policy": asset.policy, "regret": regret(record, asset)}
+        if record.stock_used_mwh(name):
+            entries["stock_used_mwh"] = record.stock_used_mwh(name)
+            entries["stock_used_value"] = record.stock_used_value(name)
     return entries
 
 
 def regret(record: Record, store: Store) -> float:
-    """What a price taker who knew the final prices could have earned on top."""
+    """What a price taker who knew the final prices could have earned on top, if it used up as much opening stock."""
     if not store.can_trade:
         return 0.0
-    return max(best_profit(store, record.price, record.market.step_hours) - record.profit[store.name], 0.0)
+    if record.stock_used_mwh(store.name):
+        best = best_profit_ending_at(store, record.price, record.market.step_hours, record.stock_mwh[store.name][-1])
+    else:
+        best = best_profit(store, record.price, record.market.step_hours)
+    return max(best - record.profit[store.name], 0.0)
 
 
 def technologies(record: Record, investors: Sequence[Investor]) -> dict[str, dict[str, float]]:

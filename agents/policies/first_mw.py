@@ -1,0 +1,27 @@
+"""The first MW of an entrant that has built nothing: it bids in the auction, but is too small to change it."""
+
+import numpy as np
+
+from agents.policies.base import Outlook, Policy
+from markets.assets import Store
+from markets.orders import Bid, BidCurve, Notice
+
+SPECK = 2.0**-70
+"""Its size in MW: lost in the rounding of any other order, and exact to scale by."""
+
+
+class FirstMw(Policy):
+    """Lets a policy run a store of one MW, and shrinks its bids to a speck."""
+
+    def __init__(self, unit: Store, outlook: Outlook, policy: type[Policy]) -> None:
+        super().__init__(unit.scaled(SPECK), outlook)
+        self._policy = policy(unit, outlook)
+        self.initial_stock_mwh = self._policy.initial_stock_mwh * SPECK
+
+    def bid(self, notice: Notice, stock_mwh: float) -> Bid | BidCurve:
+        terms = self._policy.bid(notice, stock_mwh / SPECK)
+        if isinstance(terms, BidCurve):
+            return BidCurve(np.multiply(terms.stock_mwh, SPECK), terms.reserve_value)
+        if isinstance(terms, Bid):
+            return Bid(terms[0], terms[1], terms[2] * SPECK, terms[3] * SPECK, terms[4] * SPECK, terms[5])
+        return terms

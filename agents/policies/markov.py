@@ -1,0 +1,32 @@
+"""Uncertainty: bid the slope of the value function of a Markov chain of residual load."""
+
+from functools import partial
+
+import numpy as np
+
+from agents.policies.base import Outlook, Policy
+from agents.policies.fleet import fleet_factor
+from markets.assets import Store
+from markets.optimal.beliefs import Beliefs
+from markets.optimal.reserve_values import ReserveValues, as_learned
+from markets.optimal.stock_value import Physics
+from markets.orders import BidCurve, Notice
+
+
+class Markov(Policy):
+    """The store knows the time and the load so far, and how load has moved in its history.
+
+    It allows for the other stores by planning as if all storage power were of its own kind, and as full as it is.
+    """
+
+    def __init__(self, store: Store, outlook: Outlook) -> None:
+        super().__init__(store, outlook)
+        market = outlook.shared("market as learned", lambda: as_learned(outlook.priced_market))
+        beliefs = outlook.shared("beliefs", partial(Beliefs.learn, market))
+        fleet = store.scaled(fleet_factor(store, market.trading_stores))
+        kind = tuple(f"{figure:.11e}" for figure in Physics.of(fleet, 1.0))
+        self._values = outlook.shared(("reserve values", kind), partial(ReserveValues, market, beliefs, fleet))
+        self._stocks_mwh = np.linspace(0.0, store.energy_mwh, self._values.cells + 1)
+
+    def bid(self, notice: Notice, stock_mwh: float) -> BidCurve:
+        return BidCurve(self._stocks_mwh, self._values.at(notice.step))

@@ -1,0 +1,24 @@
+"""Market power: trade what maximizes the store's own profit at the prices that it causes."""
+
+from agents.policies.base import Outlook, Policy
+from agents.policies.following import Follower
+from markets.assets import Store
+from markets.orders import Bid, Notice
+
+
+class PriceMaker(Policy):
+    """The store foresees the run and the other stores' flows, and withholds where more would spoil its price.
+
+    Its plan comes from `markets.optimal.withholding`, by way of the schedule.
+    """
+
+    needs_schedule = True
+
+    def __init__(self, store: Store, outlook: Outlook) -> None:
+        super().__init__(store, outlook)
+        assert outlook.schedule is not None
+        self.initial_stock_mwh = outlook.schedule.plans[store.name].initial_stock_mwh
+        self._follower = Follower(store, outlook)
+
+    def bid(self, notice: Notice, stock_mwh: float) -> Bid:
+        return self._follower.bid(notice.step, stock_mwh)

@@ -1,0 +1,96 @@
+"""A limited horizon: plan a few hours ahead, bid on that plan, and plan again in the next step."""
+
+import math
+
+import numpy as np
+
+from agents.policies.base import Outlook, Policy
+from agents.policies.fleet import SMALL, fleet_factor, power_mw
+from agents.policies.foresight import Foresight
+from markets.assets import Floats, Store
+from markets.market import Market
+from markets.optimal.stock_value import Physics, look_ahead
+from markets.orders import BidCurve, Notice
+from markets.supply import MeritOrder
+
+ERROR_MEMORY_HOURS = 12.0
+"""The errors of two steps this far apart have a correlation of 1 / e."""
+LARGEST_ERROR = 4.0
+"""In standard errors."""
+
+
+class Rolling(Policy):
+    """The store sees `horizon_hours`, this step included, and expects the last day that it sees to repeat once.
+
+    Rolling stores post their plans, and each plans against those of the others. For stores with other policies, they
+    plan as if all storage power were theirs.
+    """
+
+    @classmethod
+    def acting_as(cls, store: Store, market: Market) -> type[Policy]:
+        """A store that sees the whole run, and sees it right, has nothing to learn after its first plan."""
+        sees_all = _horizon_steps(store, market) >= market.steps and store.options.forecast_error == 0
+        return Foresight if sees_all and cls is Rolling else cls
+
+    def __init__(self, store: Store, outlook: Outlook) -> None:
+        super().__init__(store, outlook)
+        market = outlook.priced_market
+        peers = [other for other in market.trading_stores if issubclass(outlook.policies[other.name], Rolling)]
+        self._posts = store.name in outlook.policies
+        if self._posts:
+            self._scale = power_mw(market.trading_stores) / power_mw(peers)
+        else:  # a first MW
+            self._scale = SMALL if peers else fleet_factor(store, market.trading_stores)
+        self._physics = Physics.of(store.scaled(self._scale), market.step_hours)
+        self._horizon, self._day = _horizon_steps(store, market), round(24 / market.step_hours)
+        self._error_mw = _forecast_errors(store, outlook) * market.load_mw
+        self._trust = np.minimum(np.sqrt(np.arange(self._horizon) / self._day), 1.0)
+
+        reach_mw = 2 * power_mw(market.trading_stores) + self._physics.charge_mw + self._physics.discharge_mw
+        error = max(other.options.forecast_error for other in (store, *peers))
+        reach_mw += LARGEST_ERROR * error * float(market.load_mw.max())
+        key = "supply", None if self._posts else store.name
+        self._supply = outlook.shared(key, lambda: MeritOrder(market).residual_supply(reach_mw, reach_mw))
+        self._price = outlook.shared(("price", key), lambda: self._supply.price_range(np.zeros(market.steps))[1])
+        self._posted_mw = outlook.shared("posted plans", lambda: np.zeros(market.steps + self._day))
+        self._own_mw = np.zeros_like(self._posted_mw)
+        kept_mwh, energy_mwh = store.initial_stock_mwh * self._scale, self._physics.energy_mwh
+        self._last_curve = np.array([[market.scarcity_price / store.efficiency, kept_mwh], [0, energy_mwh - kept_mwh]])
+
+    def bid(self, notice: Notice, stock_mwh: float) -> BidCurve:
+        now, last = notice.step, len(self._error_mw)
+        seen = min(now + self._horizon, last)
+        end = min(seen + min(self._day, seen), last)
+        steps = np.arange(now, end)
+        steps[seen - now :] -= min(self._day, seen)
+        origin_mw = self._posted_mw[now:end] - self._own_mw[now:end]
+        if self.store.options.forecast_error:
+            origin_mw += self._error_mw[steps] * self._trust[np.maximum(steps - now, 0)]
+        closing = self._last_curve if end == last else self._closing_curve(seen)
+        stocks_mwh, values, demand_mw = look_ahead(
+            self._supply, steps, origin_mw, self._physics, closing, stock_mwh * self._scale
+        )
+        if self._posts:
+            self._posted_mw[now:end] += demand_mw - self._own_mw[now:end]
+            self._own_mw[now:end] = demand_mw
+        return BidCurve(stocks_mwh / self._scale, values)
+
+    def _closing_curve(self, seen: int) -> Floats:
+        """After the repeated day, stock is worth that day's middle price."""
+        prices = sorted(self._price[max(seen - self._day, 0) : seen].tolist())
+        return np.array([[prices[len(prices) // 2], self._physics.energy_mwh]])
+
+
+def _horizon_steps(store: Store, market: Market) -> int:
+    return min(max(math.ceil(store.options.horizon_hours / market.step_hours - 1e-9), 1), market.steps)
+
+
+def _forecast_errors(store: Store, outlook: Outlook) -> Floats:
+    """The error in each step's load as seen a day or more ahead, as a share of that load."""
+    market = outlook.market
+    errors = np.zeros(market.steps)
+    if store.options.forecast_error:
+        kept, error = math.exp(-market.step_hours / ERROR_MEMORY_HOURS), 0.0
+        for step, draw in enumerate(outlook.rng(store).standard_normal(market.steps).tolist()):
+            errors[step] = error = kept * error + math.sqrt(1 - kept**2) * draw if step else draw
+    return store.options.forecast_error * np.clip(errors, -LARGEST_ERROR, LARGEST_ERROR)
