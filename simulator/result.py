@@ -33,6 +33,8 @@ class Result:
     """Each is saved as NAME.csv."""
     notices: tuple[str, ...] = ()
     """What the user should know before relying on the answer."""
+    arguments: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """What the study was called with, from which its report says how to repeat it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "summary", plain({"format": FORMAT, **self.summary}))

@@ -6,24 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from simulator.cli import options, terminal
+from simulator.studies.markov_labels import LABELS
 from simulator.wording import figure, percent
 
 if TYPE_CHECKING:
     from simulator.progress import Progress
     from simulator.studies.markov import MarkovResult
 
-LABELS = {
-    "no_store": "No store",
-    "mix_held": "Optimal policy, mix held",
-    "optimal": "Optimal policy",
-    "arbitrage": "Pure arbitrage",
-    "reserve": "Arbitrage above the threshold",
-    "fixed_reserve": "Arbitrage above a fixed reserve",
-    "no_lost_load": "No lost load allowed",
-    "foresight": "Foresight, real series",
-    "foresight_rounded": "Foresight, rounded series",
-    "foresight_draws": "Foresight, draws from the chain",
-}
 SEARCHES = {
     "exhaustive": "The mix is the cheapest of all {} that could be.",
     "bounds": "The mix is the cheapest of all: {} were solved, and bounds rule out the rest.",

@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterable
 from itertools import cycle
 
+import numpy as np
+
 SKY, BLUE, INDIGO, VIOLET = "#62B5EE", "#1767B0", "#33268A", "#9376E3"
 TEAL, MINT, GREEN, SAND = "#0E9384", "#9DE0BA", "#6E9E4A", "#D0CA90"
 YELLOW, ORANGE, VERMILION, BROWN = "#F8D143", "#EB9A39", "#C8501E", "#7A4920"
@@ -17,10 +19,13 @@ INK = "#1B2430"
 """Prices, load and totals: whatever is not a technology."""
 MUTED = "#8A93A0"
 """The case that a result is compared with."""
+PALE = "#CDD2D9"
+"""The same, for a bar that has text on it."""
 STORAGE, COST, LOST_LOAD, OTHERS = TEAL, VERMILION, "#000000", MIST
 STORES = (TEAL, INDIGO, MINT, VIOLET, BLUE)
 
 RISING = [[0, "#F4F8F3"], [0.35, MINT], [0.7, TEAL], [1, "#12304A"]]
+RISING_UNDER_TEXT = [[0, "#FAFBF8"], [0.6, "#BDE9CF"], [1, "#3FB5A0"]]
 DIVERGING = [[0, VERMILION], [0.25, "#F0B98D"], [0.5, "#F7F7F5"], [0.75, "#86CBBE"], [1, "#0B7A6E"]]
 
 FAMILIES = {  # the pattern of a name, and the colours that its members take in turn
@@ -67,6 +72,16 @@ def assign(generators: Iterable[str], stores: Iterable[str] = ()) -> dict[str, s
     for name in defaults:
         offer(name, PALETTE)
     return colours | dict(zip((name for name in defaults if name not in colours), cycle(PALETTE)))
+
+
+def ordered(count: int) -> list[str]:
+    """Colours from light to dark, for cases that have an order."""
+    if count == 1:
+        return [STORAGE]
+    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in (YELLOW, GREEN, TEAL, BLUE, "#12204A")])
+    places = np.linspace(0, len(stops) - 1, count)
+    channels = np.column_stack([np.interp(places, range(len(stops)), channel) for channel in stops.T])
+    return ["#" + bytes(rgb).hex() for rgb in channels.round().astype(np.uint8)]
 
 
 def faint(colour: str, opacity: float) -> str:

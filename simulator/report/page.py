@@ -4,6 +4,7 @@ import base64
 import functools
 import html
 import math
+import re
 from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
@@ -25,15 +26,22 @@ ROWS_UNFOLDED = 16
 LONGEST_PLAIN_ARRAY = 200
 """Longer arrays go as 32-bit numbers in base64, which hold seven digits in a third of the space."""
 
+_COMMAND = re.compile("`(flatspread [a-z]+)`")
+
 
 def page(result: Result, report: Report) -> bytes:
     charts = {
-        chart.name: {"figure": chart.figure, "heading": _heading(chart.standalone()), "timeline": chart.timeline}
+        chart.name: {
+            "figure": chart.figure,
+            "heading": _heading(chart.standalone()),
+            "timeline": chart.timeline,
+            "views": list((chart.views or {}).values()),
+        }
         for chart in report.charts()
     }
     text = _template().render(
         result=result,
-        notices=[without_folders(notice) for notice in result.notices],
+        notices=[_COMMAND.split(without_folders(notice)) for notice in result.notices],
         key_figures=report.key_figures,
         sections=[section for section in report.sections if section.shown],
         content=packed({"style": STYLE, "charts": charts}),

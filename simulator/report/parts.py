@@ -24,6 +24,8 @@ class Chart:
     """Takes a whole row, where others go in pairs."""
     timeline: Mapping[str, Any] | None = None
     """The whole run, where the figure shows a week of it."""
+    views: Mapping[str, Any] | None = None
+    """The values that a heat map can show, by label, where the figure shows the first."""
 
     kind = "chart"
 

@@ -153,7 +153,10 @@ def ranking(names: Sequence[str], traces: Sequence[Trace], title: str, **layout:
     room = 0.3 * (high - low) or 1.0
     x = axis(title, showgrid=True, range=[low - room if low < -0.01 * room else low, high + room], nticks=5)
     y = named_axis(names, range=[len(names) - 0.5, -0.5])
-    row_height = max(14 + 16 * len(traces), 16 * max(label.count("<br>") + 1 for label in y["ticktext"]))
+    row_height = max(
+        30 if "barmode" in layout else 14 + 16 * len(traces),
+        16 * max(label.count("<br>") + 1 for label in y["ticktext"]),
+    )
     rows = [{**trace, "hovertext": [escape(name) for name in names]} for trace in traces]
     options = {"height": max(260, 100 + row_height * len(names)), "bargap": 0.3}
     return plot(rows, x, y, **{**options, **layout})
@@ -192,10 +195,14 @@ def upright(text: str, x: float) -> dict[str, Any]:
     return {"type": "line", **ends, "line": rule, "label": {**label, "padding": 4, "font": {"size": 11}}}
 
 
-def magnitude(values: ArrayLike, unit: str = "") -> tuple[float, str]:
-    """A divisor that keeps an axis's numbers short, and the words for it, as in `million MWh` or `millions`."""
+def magnitude(values: ArrayLike) -> tuple[float, str]:
+    """A divisor that keeps an axis's numbers short, and the word for it, if any."""
     largest = np.abs(np.nan_to_num(np.asarray(values, dtype=float))).max(initial=0.0)
-    for size, word in ((1e9, "billion"), (1e6, "million")):
+    for size, word in ((1e9, "billions"), (1e6, "millions")):
         if largest >= 2 * size:
-            return size, f"{word} {unit}" if unit else f"{word}s"
-    return 1.0, unit or "currency"
+            return size, word
+    return 1.0, ""
+
+
+def in_unit(title: str, unit: str) -> str:
+    return f"{title}, {unit}" if unit else title

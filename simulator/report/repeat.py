@@ -1,9 +1,10 @@
 """What a reader needs to get the same result again, with nothing that tells of the machine it ran on."""
 
 import json
+import os
 import re
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from simulator.version import __version__
 if TYPE_CHECKING:
     from scenarios import Scenario
 
+FILE_OPTIONS = ("technology", "compare", "load_file", "minus_file")
 LONGEST_LIST = 200
 MOST_CHARACTERS = 100_000
 
@@ -26,8 +28,40 @@ def without_folders(text: str) -> str:
     return _FOLDERS.sub("", text)
 
 
-def file_name(path: str) -> str:
+def file_name(path: str | os.PathLike[str]) -> str:
     return PureWindowsPath(path).name  # it splits at both kinds of slash
+
+
+def flags(options: Mapping[str, Any], joined: Collection[str] = ()) -> list[str]:
+    """A study's keyword arguments as the command spells them. A list repeats its option, unless it is `joined`."""
+    words = []
+    for key, value in options.items():
+        flag = f"--{key.replace('_', '-')}"
+        if isinstance(value, Mapping):
+            value = [f"{name}={item}" for name, item in value.items()]
+        values = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+        if key in joined and values:
+            values = [",".join(_toml(item) for item in values)]
+        for item in values:
+            if item is True:
+                words.append(flag)
+            elif isinstance(item, str | os.PathLike):
+                words += [flag, file_name(item) if key in FILE_OPTIONS else os.fspath(item)]
+            elif item is not None and item is not False:
+                words += [flag, _toml(item)]
+    return words
+
+
+def prices_section(command: str, arguments: Mapping[str, Any], joined: Collection[str] = ()) -> Section:
+    """For a command that takes a file of prices. What was given as a Python object has no command."""
+    options = dict(arguments)
+    prices, rivals = options.pop("prices"), options.get("compare") or []
+    technologies = [options.get("technology") or "", *(rivals if isinstance(rivals, list | tuple) else [rivals])]
+    if all(isinstance(source, str | os.PathLike) for source in (prices, *technologies)):
+        return repeat_section([command, file_name(prices), *flags(options, joined)], {"Prices": file_name(prices)})
+    source = file_name(prices) if isinstance(prices, str | os.PathLike) else "given in Python"
+    given = {key: without_folders(_toml(value)) for key, value in options.items() if value is not None}
+    return repeat_section(None, {"Prices": source, **given})
 
 
 def repeat_section(
@@ -75,6 +109,7 @@ def _toml_lines(document: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _toml(value: Any, key: str = "") -> str:
+    value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, Mapping):
         keys = {name: name if re.fullmatch(r"[\w-]+", name, re.ASCII) else _toml(name) for name in value}
         return "{ " + ", ".join(f"{keys[name]} = {_toml(item, name)}" for name, item in value.items()) + " }"

@@ -7,11 +7,12 @@ import numpy as np
 from markets.assets import Floats, Plant
 from markets.settlement import Record
 from simulator.report.cast import Cast, Group
-from simulator.report.colours import INK, LOST_LOAD, MUTED, faint
+from simulator.report.colours import INK, MUTED, faint
+from simulator.report.dispatch import active_stores, power_panel, stock_panel
 from simulator.report.duration import curve, duration_figure
 from simulator.report.parts import Chart
 from simulator.report.plot import PRICE, Trace, axis, line, plot, upright
-from simulator.report.timeline import Panel, busiest_week, layer, stock_layer, stroke, timeline
+from simulator.report.timeline import Panel, busiest_week, stroke, timeline
 
 Cases = tuple[str, str] | None
 
@@ -78,56 +79,27 @@ def _blocks(group: Group, left: Floats, right: Floats, cost: Floats) -> list[Tra
 
 def dispatch(record: Record, before: Record | None, cases: Cases, cast: Cast) -> Chart:
     market = record.market
-    stores = [group for group in cast.stores if any(record.net_mw[name].any() for name in group.members)]
+    stores = active_stores(cast, record.net_mw)
     prices = [stroke(f"Price, {cases[0].lower()}", before.price, MUTED, width=1)] if before and cases else []
     prices += [stroke("Price", record.price, INK, width=2), *_reserve_values(record, stores)]
-    stocks = [
-        stock_layer(
-            group.label,
-            sum(record.stock_mwh[name] for name in group.members),  # type: ignore[arg-type]
-            group.total(record.initial_stock_mwh),
-            group.colour,
-            showlegend=False,
-        )
-        for group in stores
-    ]
     landmarks = {"Highest price": int(record.price.argmax()), "Lowest price": int(record.price.argmin())}
     if stores:
         traded_mw = sum(np.abs(record.net_mw[store.name]) for store in market.stores)
         landmarks = {"Busiest week": busiest_week(traded_mw, market.step_hours), **landmarks}  # type: ignore[arg-type]
     if before and cases:
         landmarks["Largest price cut"] = int((before.price - record.price).argmax())
-    power = _power(record, cast.generators, stores)
+    power = power_panel(market, cast, record.net_mw, market.load_mw, record.lost_load_mw)
     return timeline(
         "dispatch",
         "Dispatch, price and stock, step by step" if stores else "Dispatch and price, step by step",
         "Stores charge below the zero line. A reserve value is what one more MWh in stock is worth to its store."
         if stores
         else "What each generator sells, stacked up to the load.",
-        [Panel("Power, MW", power, 270), Panel(PRICE, prices, 160), Panel("Stock, MWh", stocks, 110)],
+        [power, Panel(PRICE, prices, 160), stock_panel(stores, record.stock_mwh, record.initial_stock_mwh)],
         start=market.start,
         step_hours=market.step_hours,
         landmarks=landmarks,
     )
-
-
-def _power(record: Record, generators: Sequence[Group], stores: Sequence[Group]) -> list[Trace]:
-    def summed(group: Group, low: float, high: float) -> Floats:
-        return sum((record.net_mw[name].clip(low, high) for name in group.members), np.zeros(record.market.steps))
-
-    def height(group: Group) -> tuple[bool, float]:
-        """Steady plants lie under the weather's, which would shake every band above them."""
-        plant = record.market.assets[group.members[0]]
-        return isinstance(plant, Plant) and plant.renewable, float(np.mean(plant.variable_cost))
-
-    supply = [(group, summed(group, 0, np.inf)) for group in (*sorted(generators, key=height), *stores)]
-    traces = [layer(group.label, mw, group.colour, "supply") for group, mw in supply if mw.any() or group in stores]
-    if record.lost_load_mwh > 1e-6:
-        traces.append(layer("Lost load", record.lost_load_mw, LOST_LOAD, "supply"))
-    for group in stores:
-        options = {"showlegend": False, "legendgroup": group.label}
-        traces.append(layer(f"{group.label}, charging", summed(group, -np.inf, 0), group.colour, "charging", **options))
-    return [*traces, stroke("Load", record.market.load_mw, INK, dash="dot")]
 
 
 def _reserve_values(record: Record, stores: Sequence[Group]) -> list[Trace]:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from simulator.report.cast import Cast
-from simulator.report.colours import INK, MUTED
+from simulator.report.colours import INK, MUTED, PALE
 from simulator.report.parts import Chart, Section, Table
-from simulator.report.plot import bars, magnitude, ranking
+from simulator.report.plot import bars, in_unit, magnitude, ranking
 from simulator.wording import figure, money, percent
 
 Summary = dict[str, Any]
@@ -39,9 +39,9 @@ def _gains(welfare: Summary, cast: Cast, wide: bool) -> Chart:
     size, unit = magnitude(amounts)
     scaled = np.array(amounts) / size
     scaled[np.abs(scaled) < 1e-6 * np.abs(scaled).max()] = 0.0  # what is left of zero profit after rounding
-    trace = bars(f"Gain, {unit}", scaled, colours, [figure(amount, signed=True) for amount in scaled])
+    trace = bars(in_unit("Gain", unit), scaled, colours, [figure(amount, signed=True) for amount in scaled])
     caption = "The parts sum to the fall in total cost. Owners' gains are net of fixed cost."
-    figure_ = ranking(names, [trace], f"Gain over the run, {unit}")
+    figure_ = ranking(names, [trace], in_unit("Gain over the run", unit))
     return Chart("welfare", "Who gains and who loses from storage", caption, figure_, wide)
 
 
@@ -81,7 +81,7 @@ def _pairs(
 ) -> dict[str, Any]:
     """A grey bar and one in the technology's colour for each name. Each says which it is, so no legend is needed."""
     traces = []
-    for (label, values), colour in ((was, "#CDD2D9"), (now, [cast.colour(name) for name in names])):
+    for (label, values), colour in ((was, PALE), (now, [cast.colour(name) for name in names])):
         trace = bars(label, values, colour, [f"{label}: {figure(value)}" for value in values])
         traces.append({**trace, "textposition": "auto", "insidetextanchor": "end", "textangle": 0})
     return ranking(names, traces, title, showlegend=False)

@@ -1,7 +1,7 @@
 """Series over time in stacked panels. The figure shows one week, and the page moves it through the run."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from simulator.report.colours import faint
 from simulator.report.parts import Chart
 from simulator.report.plot import NUMBER, Trace, axis, escape, line
 from simulator.report.thinning import kept_steps
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 WEEK_HOURS = 168
 VALUES_PER_YEAR = 820_000
@@ -41,6 +44,13 @@ def layer(name: str, values: Floats, colour: str, stack: str, **options: Any) ->
 def stock_layer(name: str, stock_mwh: Floats, initial_mwh: float, colour: str, **options: Any) -> Trace:
     """A band that runs straight from each step's opening stock to its closing one."""
     return layer(name, np.concatenate([[initial_mwh], stock_mwh]), colour, "stock", shape="linear", **options)
+
+
+def start_of(table: "pd.DataFrame") -> np.datetime64 | None:
+    """The first of a table's times in UTC, if it has any."""
+    if "time" not in table or table["time"].dtype.kind != "M":
+        return None
+    return table["time"].iloc[0].to_datetime64().astype("datetime64[s]")
 
 
 def busiest_week(activity: Floats, step_hours: float) -> int:

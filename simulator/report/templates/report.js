@@ -37,10 +37,13 @@ function swatchOf(trace) {
 // Plotly's own legend takes its room from the chart, and on a phone leaves little. This one wraps like text.
 function addLegend(card, plot, chart) {
   const entities = { "<br>": " ", "&lt;": "<", "&gt;": ">", "&#123;": "{", "&#36;": "$", "&amp;": "&" };
+  const plain = (text) => text.replace(/<br>|&#?\w+;/g, (entity) => entities[entity]);
+  const title = chart.figure.layout.legend?.title.text;
+  if (title) card.querySelector(".legend").append(`${plain(title)}:`);
   for (const entry of legendOf(chart)) {
     const button = card.querySelector(".legend").appendChild(document.createElement("button"));
     button.appendChild(document.createElement("i")).style.cssText = swatchOf(entry);
-    button.append(entry.name.replace(/<br>|&#?\w+;/g, (entity) => entities[entity]));
+    button.append(plain(entry.name));
     button.ariaPressed = "true";
     const belongs = (trace) => (entry.legendgroup ? trace.legendgroup === entry.legendgroup : trace === entry);
     const members = chart.figure.data.flatMap((trace, i) => (belongs(trace) ? [i] : []));
@@ -101,7 +104,7 @@ function addControls(card, plot, chart) {
 }
 
 async function draw(name, chart) {
-  const card = document.getElementById(name);
+  const card = document.getElementById(`chart-${name}`);
   const plot = card.querySelector(".chart");
   addLegend(card, plot, chart);
   await Plotly.newPlot(plot, chart.figure.data, layoutOf(chart), config);
@@ -111,6 +114,10 @@ async function draw(name, chart) {
     }
   }).observe(plot);
   if (chart.timeline) addControls(card, plot, chart);
+  if (chart.views.length) {
+    const choice = card.querySelector("select");
+    choice.onchange = () => Plotly.react(plot, [{ ...plot.data[0], z: chart.views[choice.selectedIndex] }], plot.layout, config);
+  }
   for (const button of card.querySelectorAll("[data-format]")) {
     button.onclick = () => save(plot, chart, name, button.dataset.format);
   }
