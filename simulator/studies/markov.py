@@ -65,6 +65,11 @@ def markov(
         summary=summary,
         tables=markov_tables.tables(operation, cases, data, quantile),
         notices=(*scenario.notices, *notices, *remarks),
+        arguments={
+            "scenario": scenario,
+            "compare": sorted(strict),
+            **{"reserve_mwh": reserve_mwh, "quantile": quantile, "draws": draws, "seed": seed},
+        },
     )
 
 

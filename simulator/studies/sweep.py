@@ -95,6 +95,7 @@ def sweep(
         summary=summary,
         tables={"sweep": table},
         notices=sweep_table.notices(in_order, rows, list(axes)),
+        arguments={"scenario": scenario},
     )
 
 

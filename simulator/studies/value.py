@@ -97,6 +97,7 @@ def value(
         summary=summary,
         tables=tables.LazyTables({name: maker for name, maker in makers.items() if callable(maker)}),
         notices=(*series.notices(), *case.notices, *_gap_notice(operation), PRICE_TAKER_WARNING),
+        arguments={"prices": prices, **given, "technology": technology, "compare": rivals, **options},
     )
 
 
