@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from markets.assets import Floats, Ints
+from markets.assets import Flags, Floats, Ints
 from markets.compiled import compiled
 from markets.market import Market
 
@@ -27,7 +26,7 @@ class ResidualSupply(NamedTuple):
     def steps(self) -> int:
         return len(self.floor_mw)
 
-    def allows(self, demand_mw: Floats) -> NDArray[np.bool_]:
+    def allows(self, demand_mw: Floats) -> Flags:
         """Whether each step's net demand lies on its stairs, up to rounding."""
         rounding_mw = 1e-12 * np.abs(demand_mw).max()
         ceiling_mw = self.upper_mw[self.start[1:] - 1]

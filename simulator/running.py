@@ -14,6 +14,7 @@ from markets.settlement import Record
 from scenarios import Scenario
 from simulator.entry import Entry, enter, path, reach, search_for
 from simulator.findings import long_run, regulation, totals, welfare
+from simulator.findings.planner import against_plan
 from simulator.findings.sentence import finding
 from simulator.model import MarketModel
 from simulator.progress import Progress, silent
@@ -84,7 +85,7 @@ def run(
     options = {"seed": seed, "entry": entry, "policy": policy, "settings": scenario.settings}
     summary["run"] = {"scenario": scenario.name, "version": __version__, **options}
     if against_planner:
-        summary["planner"] = _against_planner(scenario, played, progress)
+        summary["planner"] = against_plan(scenario, played.after, entry, progress)
     return RunResult(
         name=scenario.name,
         finding=finding(summary),
@@ -134,10 +135,6 @@ def _summary(
     if rules := regulation.regulation(base, after, lambda other: replay(replace(base, regulation=other))):
         summary["regulation"] = rules
     return summary
-
-
-def _against_planner(scenario: Scenario, played: Entry, progress: Progress) -> dict[str, Any]:
-    raise NotImplementedError
 
 
 def _names(market: Market) -> list[str]:

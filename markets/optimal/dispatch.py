@@ -5,7 +5,7 @@ network simplex makes that exact. HiGHS takes over wherever those two cannot fin
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -21,6 +21,7 @@ from markets.supply import MeritOrder, ResidualSupply
 
 SWEEPS = 2
 AT_BOUND = 1e-9
+ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +56,13 @@ class Solved:
         return self.schedule.cost + permit_price * excess_t
 
     def at_prices(self, price: Floats, permit_price: float) -> Self:
-        """The same flows, with the clearing prices nearest to these."""
+        """The same flows, with the prices nearest to these that the auction will accept."""
         supply = supply_within_reach(self.market, permit_price)
-        price = np.clip(price, *clearing_range(self.market, supply, self.schedule.demand_mw))
+        price = np.clip(
+            price, *clearing_range(self.market, supply, self.schedule.plans.values(), QUANTITY_TOLERANCE / 2)
+        )
         by_plant = {plant.name: mw for plant, mw in zip(self.market.plants, self.output_mw, strict=False)}
-        plans = by_plant if permit_price else None
+        plans = None if self.market.co2_cap_t is None else by_plant
         return replace(self, schedule=replace(self.schedule, price=price, permit_price=permit_price, output_mw=plans))
 
 
@@ -69,9 +72,12 @@ def supply_within_reach(market: Market, permit_price: float) -> ResidualSupply:
     return MeritOrder(market, permit_price).residual_supply(*reach_mw)
 
 
-def clearing_range(market: Market, supply: ResidualSupply, demand_mw: Floats) -> tuple[Floats, Floats]:
-    """The prices at which plants meet this demand, well inside what the auction would accept."""
-    return supply.price_range(demand_mw, QUANTITY_TOLERANCE / 2 * market.load_mw)
+def clearing_range(
+    market: Market, supply: ResidualSupply, plans: Collection[StorePlan], slack: float
+) -> tuple[Floats, Floats]:
+    """The prices at which plants meet load and these plans, give or take a share `slack` of all bids."""
+    bids_mw = sum((plan.charge_mw for plan in plans), market.load_mw)
+    return supply.price_range(net_demand_mw(plans, market.steps), slack * bids_mw)
 
 
 def solve_convex(market: Market, permit_price: float, sides: Sides, start: Solved | None = None) -> Solved:
@@ -97,7 +103,7 @@ def _solve_directly(
     may_burn = supply.price.min() < 0
     warm = _rescaled(start, groups, supply, sides) if len(stores) > 1 or may_burn else {}
     plans = _store_after_store(stores, warm, supply, market.step_hours, sides)
-    low, high = clearing_range(market, supply, net_demand_mw(plans, market.steps))
+    low, high = clearing_range(market, supply, plans, ROUNDING)
     price = np.where(np.isfinite(low), low, supply.price[supply.start[:-1]])
     if len(stores) > 1 or (stores and may_burn):
         from markets.optimal.joint import optimize_together

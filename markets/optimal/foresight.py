@@ -9,13 +9,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from markets.assets import Store
+from markets.assets import Flags, Store
 from markets.errors import NoAnswerError
 from markets.market import Market
 from markets.optimal.dispatch import Solved, supply_within_reach
-from markets.optimal.one_store import plan_exact
+from markets.optimal.one_store import best_profit, plan_convex, plan_exact
 from markets.optimal.permits import solve_within_cap
 from markets.schedule import CHARGE_ONLY, DISCHARGE_ONLY, EITHER, Directions, Sides, StorePlan, net_demand_mw
 from markets.supply import flat_supply
@@ -45,7 +44,8 @@ def one_way(solve: Callable[[Sides, Solved | None], Solved], entrants: Sequence[
         rethink = attempt <= RETHINKS
         exact = _exact_in_turn(solved, plans) if rethink else answer
         gain = _with_permits(solved) - _with_permits(exact)
-        if not burning.any() and gain <= 1e-9 * abs(schedule.cost):
+        content = gain <= 1e-9 * abs(schedule.cost) and not (rethink and _held_out(solved, entrants, sides))
+        if content and not burning.any():
             bound = relaxed.schedule.cost + relaxed.market.fixed_cost - market.fixed_cost
             return replace(answer, schedule=replace(answer.schedule, lower_bound=min(bound, schedule.cost)))
         steps = burning | (schedule.price < 0)
@@ -58,7 +58,19 @@ def _with_permits(solved: Solved) -> float:
     return solved.schedule.cost + solved.schedule.permit_price * solved.co2_t
 
 
-def _burning(solved: Solved, netted: Mapping[str, StorePlan]) -> NDArray[np.bool_]:
+def _held_out(solved: Solved, entrants: Sequence[Store], sides: Sides) -> bool:
+    """Whether its directions cost an entrant that has not entered some of a first MW's profit."""
+    price, step_hours = solved.schedule.price, solved.market.step_hours
+    for unit in entrants:
+        if unit.name not in solved.schedule.plans:
+            plan = plan_convex(unit, flat_supply(price), step_hours, directions=sides.get(unit.name))
+            allowed = plan.profit(price, unit.variable_cost, step_hours)
+            if best_profit(unit, price, step_hours) > allowed + 1e-4 * abs(allowed):
+                return True
+    return False
+
+
+def _burning(solved: Solved, netted: Mapping[str, StorePlan]) -> Flags:
     """The steps in which stores go both ways for a gain, and not merely because it costs nothing."""
     before_mw, after_mw = solved.schedule.demand_mw, net_demand_mw(netted.values(), solved.market.steps)
     changed = before_mw - after_mw > 1e-12 * np.abs(before_mw).max(initial=1.0)
@@ -83,7 +95,7 @@ def _exact_in_turn(solved: Solved, netted: Mapping[str, StorePlan]) -> Solved:
 
 
 def _choose_sides(
-    exact: Solved, entrants: Sequence[Store], steps: NDArray[np.bool_], fixed: Sides, rethink: bool
+    exact: Solved, entrants: Sequence[Store], steps: Flags, fixed: Sides, rethink: bool
 ) -> dict[str, Directions]:
     """Fix each store's direction in these steps: the one it takes, or if it rests, the one it is nearer to taking."""
     market, price, sides = exact.market, exact.schedule.price, {}

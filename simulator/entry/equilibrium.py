@@ -15,12 +15,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from agents import Investor
-from markets.assets import Floats
+from markets.assets import Flags, Floats
 from markets.errors import NoAnswerError
 from markets.optimal.dispatch import Solved
 from markets.optimal.foresight import foresee, one_way
 from markets.optimal.permits import solve_within_cap
-from markets.optimal.planes import Minimum, Planes
+from markets.optimal.planes import Planes
 from markets.schedule import Sides
 from markets.settlement import rating_mw
 from simulator.entry.base import Outcome, Search
@@ -43,9 +43,10 @@ class Round:
 
 
 class Experience:
-    """The planes of all rounds so far, each with its prices."""
+    """The planes of all rounds so far, each with its prices. They hold for stores that keep to `sides`."""
 
-    def __init__(self, length_mw: float, slope: float) -> None:
+    def __init__(self, length_mw: float, slope: float, sides: Sides) -> None:
+        self.sides = sides
         self.planes = Planes(length_mw, slope)
         self.prices: list[tuple[Floats, float]] = []
 
@@ -67,7 +68,7 @@ class CuttingPlanes(Search):
         self._names = [investor.name for investor in model.investors]
         self._hurdle = np.array([investor.hurdle_per_mw_year for investor in model.investors]) * model.base.years
         self._peak_mw = float(model.base.load_mw.max()) or 1.0
-        self._experience = self._no_experience()
+        self._experience = self._no_experience({})
         self._last: Solved | None = None
         self.costly_rounds = any(not investor.builds_storage for investor in model.investors)
 
@@ -85,55 +86,62 @@ class CuttingPlanes(Search):
 
     def _descend(self, held_mw: Mapping[str, float], sides: Sides, start: Solved | None) -> Solved:
         """Run rounds until the blended prices leave no profit."""
-        experience = self._no_experience() if sides else self._experience
+        experience = self._no_experience(sides) if sides else self._experience
         free = np.array([name not in held_mw for name in self._names])
-        low = np.array([held_mw.get(name, 0.0) for name in self._names])
-        high = np.where(free, np.inf, low)
-        proposal = np.clip(self._capacity_mw(start) if start else self._first_proposal(), low, high)
-        radius = self._peak_mw * (0.001 if sides else 0.05)
-        best = self._try(proposal, sides, start, math.inf, experience)
-        blends = 0
-        for _ in range(self.max_rounds - 1):
-            centre = best.capacity_mw
-            lowest = experience.planes.minimum(
-                centre, np.maximum(centre - radius, low), np.minimum(centre + radius, high)
-            )
-            promised, noise = best.cost - lowest.value, COST_TOLERANCE * (abs(best.cost) + self._hurdle @ centre + 1)
-            at_edge = np.abs(lowest.point - centre).max() > 0.99 * radius
+        floor = np.array([held_mw.get(name, 0.0) for name in self._names])
+        roof = np.where(free, np.inf, floor)
+        proposal = np.clip(self._capacity_mw(start) if start else self._first_proposal(), floor, roof)
+        best = self._try(proposal, experience, start)
+        radius, blends = self._peak_mw * (0.001 if sides else 0.05), 0
+        for _ in range(self.max_rounds):
+            centre, noise = best.capacity_mw, self._noise(best)
+            box = np.maximum(centre - radius, floor), np.minimum(centre + radius, roof)
+            lowest = experience.planes.minimum(centre, *box)
+            promised, stride = best.cost - lowest.value, float(np.abs(lowest.point - centre).max())
             if promised <= noise:
                 blends += 1
-                blended = best.solved.at_prices(*experience.blend(lowest.weights))
+                blended = self._without_crumbs(best, free, experience).at_prices(*experience.blend(lowest.weights))
                 if self._profit_left(blended, free, sides) <= PROFIT_TOLERANCE * (100 if blends > PATIENCE else 1):
                     return blended
                 if blends > 3 * PATIENCE:
                     raise NoAnswerError("entry did not converge: no prices were found that leave every profit at zero.")
-                radius = min(4 * radius, self._peak_mw) if at_edge else radius
-            tried = self._try_near(lowest, best, sides, noise, experience, free)
+            tried = self._try_towards(lowest.point, experience, best)
             gained = best.cost - tried.cost
             if gained > -noise / 10:
-                best, radius = tried, radius * (2 if at_edge and gained > promised / 2 else 1)
+                best = tried
+            if stride > 0.99 * radius and (gained > promised / 2 or promised <= noise):
+                radius *= 2
             elif -gained > promised > noise:
-                radius = max(min(radius, float(np.abs(tried.capacity_mw - centre).max())) / 2, 1e-7 * self._peak_mw)
+                radius = max(stride / 2, 1e-7 * self._peak_mw)
         raise self.unconverged()
 
-    def _try_near(
-        self, lowest: Minimum, best: Round, sides: Sides, noise: float, experience: Experience, free: Floats
-    ) -> Round:
-        proposal = np.where(free & (lowest.point < 1e-11 * self._peak_mw), 0.0, lowest.point)
-        try:
-            return self._try(proposal, sides, best.solved, best.cost + noise, experience)
-        except NoAnswerError:  # too little is built to refill a store: go only half way
-            return self._try((proposal + best.capacity_mw) / 2, sides, best.solved, best.cost + noise, experience)
+    def _noise(self, best: Round) -> float:
+        """A difference in cost that rounding could explain."""
+        lost_peak = self._peak_mw * self.model.base.scarcity_price * self.model.base.step_hours
+        return COST_TOLERANCE * (abs(best.cost) + float(self._hurdle @ best.capacity_mw) + 10 * lost_peak)
 
-    def _try(
-        self, proposal: Floats, sides: Sides, start: Solved | None, ceiling: float, experience: Experience
-    ) -> Round:
+    def _without_crumbs(self, best: Round, free: Flags, experience: Experience) -> Solved:
+        """The best round, with capacities that are zero but for rounding at zero."""
+        crumbs = free & (best.capacity_mw > 0) & (best.capacity_mw < 1e-10 * self._peak_mw)
+        if not crumbs.any():
+            return best.solved
+        capacity_mw = dict(zip(self._names, np.where(crumbs, 0.0, best.capacity_mw).tolist(), strict=True))
+        return solve_within_cap(self.model.base.built(capacity_mw), experience.sides, best.solved)
+
+    def _try_towards(self, proposal: Floats, experience: Experience, best: Round) -> Round:
+        ceiling = best.cost + self._noise(best)
+        try:
+            return self._try(proposal, experience, best.solved, ceiling)
+        except NoAnswerError:  # too little is built to refill a store: go only half way
+            return self._try((proposal + best.capacity_mw) / 2, experience, best.solved, ceiling)
+
+    def _try(self, proposal: Floats, experience: Experience, start: Solved | None, ceiling: float = math.inf) -> Round:
         """One round: foresee the year at these capacities, and let each investor appraise its prices."""
         capacity_mw = dict(zip(self._names, proposal.tolist(), strict=True))
         self.count_round(capacity_mw)
         outlay = float(self._hurdle @ proposal)
-        solved = solve_within_cap(self.model.base.built(capacity_mw), sides, start, ceiling - outlay)
-        experience.planes.add(proposal, solved.bound + outlay, -self._appraisals(solved, sides))
+        solved = solve_within_cap(self.model.base.built(capacity_mw), experience.sides, start, ceiling - outlay)
+        experience.planes.add(proposal, solved.bound + outlay, -self._appraisals(solved, experience.sides))
         experience.prices.append((solved.schedule.price, solved.schedule.permit_price))
         return Round(proposal, solved.bound + outlay, solved)
 
@@ -142,7 +150,7 @@ class CuttingPlanes(Search):
         price, permit_price = solved.schedule.price, solved.schedule.permit_price
         return np.array([i.appraise(price, permit_price, sides) for i in self.model.investors]) * solved.market.years
 
-    def _profit_left(self, solved: Solved, free: Floats, sides: Sides) -> float:
+    def _profit_left(self, solved: Solved, free: Flags, sides: Sides) -> float:
         """The largest gain from building one MW more or less, as a share of its fixed cost."""
         share = self._appraisals(solved, sides) / self._hurdle
         return float(np.where(self._capacity_mw(solved) > 0, np.abs(share), share)[free].max())
@@ -158,8 +166,8 @@ class CuttingPlanes(Search):
         firm = sum(plant.invest and not plant.renewable for plant in base.plants)
         return np.array([0.0 if i.builds_storage else short_mw / max(firm, 1) for i in self.model.investors])
 
-    def _no_experience(self) -> Experience:
-        return Experience(1e-3 * self._peak_mw, float(self._hurdle.mean()) if self._names else 1.0)
+    def _no_experience(self, sides: Sides) -> Experience:
+        return Experience(1e-3 * self._peak_mw, float(self._hurdle.mean()) if self._names else 1.0, sides)
 
 
 def _expected(investor: Investor, solved: Solved) -> float:

@@ -1,0 +1,143 @@
+"""Seeded random scenario documents, full of ties, and a plain LP that solves them straight from the document."""
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import coo_array
+
+
+def random_store(rng, name):
+    return {
+        "name": name,
+        "round_trip_efficiency": float(rng.choice([1.0, 0.81, 0.9, rng.uniform(0.4, 1)])),
+        "self_discharge_per_hour": float(rng.choice([0, 0, 0.001, 0.05])),
+        "variable_cost": float(rng.choice([0, 0, 2.5])),
+        "initial_fill": [0.0, 0.0, 0.5, 1.0, "cyclic"][rng.integers(5)],
+    }
+
+
+def random_market(seed, *, stores=None, negative=False, entrants=0, invest=False, cap=False, steps=None):
+    rng = np.random.default_rng(seed)
+    steps = steps or int(rng.integers(1, 40))
+    grain = rng.choice([10.0, 1e-3])  # round figures make ties
+
+    def draw(low, high, size=None):
+        return (np.round(rng.uniform(low, high, size) / grain) * grain).tolist()
+
+    minutes = int(rng.choice([60, 60, 15, 5]))
+    generators = [
+        {"name": "wind", "available_mw": draw(0, 90, steps), "variable_cost": -20.0 if negative else 0.0},
+        {"name": "base", "capacity_mw": draw(20, 60), "variable_cost": draw(10, 30), "co2_t_per_mwh": 0.9},
+        {"name": "mid", "capacity_mw": draw(0, 80), "variable_cost": 30, "last_block_cost": 70, "blocks": 5},
+        {"name": "peak", "capacity_mw": draw(0, 40), "variable_cost": draw(-30 if negative else 40, 120, steps)},
+    ]
+    generators[2]["co2_t_per_mwh"] = 0.4
+    if invest:
+        generators[0] = {"name": "wind", "availability": rng.uniform(0, 1, steps).round(2).tolist()}
+        for generator, per_hour in zip(generators, (15, 25, 12, 4), strict=True):
+            generator.pop("capacity_mw", None)
+            generator |= {"invest": True, "fixed_cost_per_mw_year": 8760 * per_hour * rng.uniform(0.5, 1.5)}
+    document = {
+        "market": {
+            "load": draw(0, 170, steps),
+            "value_of_lost_load": 1000,
+            "step_minutes": minutes,
+            "co2_price": float(rng.choice([0, 0, 25])),
+        },
+        "generators": generators,
+        "stores": [
+            random_store(rng, f"store_{i}")
+            | {"charge_mw": draw(10, 50), "discharge_mw": draw(10, 50), "energy_mwh": draw(10, 120)}
+            for i in range(rng.integers(0, 5) if stores is None else stores)
+        ],
+        "entrants": [
+            random_store(rng, f"entrant_{i}")
+            | {"hours": float(rng.choice([0.5, 1, 2, 6])), "fixed_cost_per_mw_year": 8760 * rng.uniform(1, 25)}
+            for i in range(entrants)
+        ],
+    }
+    if cap:
+        document["regulation"] = {"co2_cap_t_per_gwh": float(rng.choice([0, 30, 100, 250, 900]))}
+    return document
+
+
+class PlainProgram:
+    def __init__(self):
+        self.cost, self.upper, self.whole, self.cells, self.limits = [], [], [], [], []
+
+    def variable(self, cost=0.0, upper=np.inf, whole=False):
+        self.cost.append(cost)
+        self.upper.append(upper)
+        self.whole.append(whole)
+        return len(self.cost) - 1
+
+    def require(self, terms, low=-np.inf, high=np.inf):
+        self.cells += [(value, len(self.limits), column) for column, value in terms]
+        self.limits.append((low, high))
+
+    def minimum(self):
+        values, rows, columns = zip(*self.cells, strict=True)
+        matrix = coo_array((values, (rows, columns)), shape=(len(self.limits), len(self.cost))).tocsr()
+        rules = LinearConstraint(matrix, *np.transpose(self.limits))
+        found = milp(
+            self.cost,
+            integrality=self.whole,
+            bounds=Bounds(0, self.upper),
+            constraints=rules,
+            options={"mip_rel_gap": 0},
+        )
+        return found.fun if found.success else None
+
+
+def least_cost(document, one_way=False):
+    """The least total cost, or None if infeasible. With `one_way` it is an integer program."""
+    market, lp = document["market"], PlainProgram()
+    load = np.array(market["load"], float)
+    steps, h = len(load), market.get("step_minutes", 60) / 60
+    balance = [[(lp.variable(market["value_of_lost_load"] * h, mw), 1)] for mw in load]
+    emissions = []
+
+    def size(table, given):
+        capacity = lp.variable(table.get("fixed_cost_per_mw_year", 0) * steps * h / 8760)
+        if given is not None:
+            lp.require([(capacity, 1)], given, given)
+        return capacity
+
+    for plant in document["generators"]:
+        capacity = size(plant, None if plant.get("invest") else plant.get("capacity_mw", 1))
+        share = np.broadcast_to(plant.get("available_mw", plant.get("availability", 1)), steps)
+        first, blocks = np.broadcast_to(plant.get("variable_cost", 0), steps), plant.get("blocks", 1)
+        co2 = plant.get("co2_t_per_mwh", 0)
+        for t in range(steps):
+            for cost in np.linspace(first[t], plant.get("last_block_cost", first[t]), blocks):
+                output = lp.variable((cost + market.get("co2_price", 0) * co2) * h)
+                lp.require([(output, 1), (capacity, -share[t] / blocks)], high=0)
+                balance[t].append((output, 1))
+                emissions.append((output, co2 * h))
+
+    for store in document.get("stores", []) + document.get("entrants", []):
+        scale = size(store, None if "hours" in store else 1)
+        energy, eta = store.get("hours") or store["energy_mwh"], store["round_trip_efficiency"] ** 0.5
+        stock = [lp.variable() for _ in range(steps + 1)]
+        if store["initial_fill"] == "cyclic":
+            lp.require([(stock[0], 1), (stock[-1], -1)], 0, 0)
+        else:
+            lp.require([(stock[0], 1), (scale, -energy * store["initial_fill"])], 0, 0)
+            lp.require([(stock[-1], 1), (stock[0], -1)], low=0)
+        for t in range(steps):
+            charge, discharge = lp.variable(), lp.variable(store["variable_cost"] * h)
+            lp.require([(charge, 1), (scale, -store.get("charge_mw", 1))], high=0)
+            lp.require([(discharge, 1), (scale, -store.get("discharge_mw", 1))], high=0)
+            lp.require([(stock[t + 1], 1), (scale, -energy)], high=0)
+            kept = (1 - store["self_discharge_per_hour"]) ** h
+            lp.require([(stock[t + 1], -1), (stock[t], kept), (charge, eta * h), (discharge, -h / eta)], 0, 0)
+            balance[t] += [(charge, -1), (discharge, 1)]
+            if one_way:
+                charging = lp.variable(upper=1, whole=True)
+                lp.require([(charge, 1), (charging, -store["charge_mw"])], high=0)
+                lp.require([(discharge, 1), (charging, store["discharge_mw"])], high=store["discharge_mw"])
+
+    for t in range(steps):
+        lp.require(balance[t], load[t], load[t])
+    if "co2_cap_t_per_gwh" in document.get("regulation", {}):
+        lp.require(emissions, high=document["regulation"]["co2_cap_t_per_gwh"] * load.sum() * h / 1000)
+    return lp.minimum()
