@@ -138,9 +138,9 @@ def estimate_chain(history: History, step_mw: float, seasons: int = 1) -> Chain:
         raise InputError(f"a day is not a whole number of periods of {60 * history.period_hours:g} minutes.")
     if len(history.load_mw) < MIN_HISTORY_DAYS * periods:
         raise InputError(
-            f"uncertainty.history: {len(history.load_mw) * history.period_hours:g} hours of residual load are too "
-            f"short to learn from. Give a history of at least {24 * MIN_HISTORY_DAYS} hours (a year is better), or "
-            "levels_mw and transitions."
+            f"uncertainty.history: the residual load is too short to learn from ({len(history.load_mw)} of the "
+            f"{MIN_HISTORY_DAYS * periods} periods needed). Give a history of at least {24 * MIN_HISTORY_DAYS} hours "
+            "(a year is better), or levels_mw and transitions."
         )
     with np.errstate(over="ignore", invalid="ignore"):
         multiple = np.round(history.load_mw / step_mw)

@@ -3,8 +3,10 @@
 The state is (period of the day, load level, stock at the start of the period). Costs are per year.
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -18,6 +20,7 @@ from markets.optimal.mdp_regimes import Regime
 
 MAX_UPDATES = 4_000_000_000
 """States × sweeps of one iteration, whatever `max_iterations` allows."""
+BURST_UPDATES = 50_000_000
 TRACE = 1e-11
 
 
@@ -202,9 +205,7 @@ class Solver:
             limit = (ceiling - total) / regime.weight if regime is model.regimes[-1] else np.inf
             setting = (model.chain.transitions[regime.season], regime.chance, levels_mw, stairs, physics)
             arrays = (penalty[number], self._value[number], self._flow_mw[number])
-            hourly, converged = iterate(*setting, *arrays, limit, self._sweeps)
-            self._require(converged, "value iteration")
-            total += regime.weight * hourly
+            total += regime.weight * self._converge(partial(iterate, *setting, *arrays, limit), "value iteration")
         return total
 
     def _cell_worth(self) -> Floats:
@@ -231,14 +232,18 @@ class Solver:
             arrays = (self.model.chain.transitions[regime.season], position[number], share[number])
             for _ in range(2):  # clear the traces of the start in between; states that are merely rare fill again
                 share[number][share[number] < TRACE] = 0.0
-                self._require(settle(*arrays, self._sweeps), "the long-run distribution of the stock")
+                self._converge(partial(settle, *arrays), "the long-run distribution of the stock")
             share[number] *= regime.weight / share[number].sum()
         return share
 
-    def _require(self, converged: bool, what: str) -> None:
-        if not converged:
-            more = "Raise uncertainty.max_iterations" if self._sweeps == self.model.max_iterations else "Raise step_mw"
-            raise NoAnswerError(
-                f"{what} did not converge in {self._sweeps:,} iterations. {more}, or check for load levels that are "
-                "almost never left, or a store that takes years to fill."
-            )
+    def _converge(self, loop: Callable[[int], float], what: str) -> float:
+        """Run a compiled loop in bursts, so that Ctrl-C is heard, until it returns a number."""
+        burst = max(BURST_UPDATES // self._value[0].size, 20)
+        for done in range(0, self._sweeps, burst):
+            if not math.isnan(answer := loop(min(burst, self._sweeps - done))):
+                return answer
+        key = "max_iterations" if self._sweeps == self.model.max_iterations else "step_mw"
+        raise NoAnswerError(
+            f"{what} did not converge in {self._sweeps:,} iterations. Raise uncertainty.{key}, or check for load "
+            "levels that are almost never left, or a store that takes years to fill."
+        )

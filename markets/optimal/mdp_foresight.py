@@ -9,7 +9,7 @@ from markets.errors import NoAnswerError
 from markets.optimal.mdp import Model
 from markets.optimal.mdp_fleet import Stairs
 from markets.optimal.mdp_mix import Tick, mix_space
-from markets.optimal.mix_search import Found, cut_planes
+from markets.optimal.mix_search import Found, cut_planes, try_neighbours
 from markets.optimal.one_store import plan_convex
 from markets.supply import ResidualSupply
 
@@ -36,8 +36,11 @@ def foresight_mix(
     if not len(start):
         foreseen, _ = _operate(model, load_mw, start_mw)
         return foreseen, Found(start, foreseen.total_cost, "held", 1)
-    found = cut_planes(mix_space(model, float(load_mw.max())), cut, start, whole)
-    if found.method != "bounds":
+    space = mix_space(model, float(load_mw.max()))
+    found = cut_planes(space, cut, start, whole)
+    if found.method != "bounds" and whole:
+        found = try_neighbours(space, lambda mix, _: cut(mix)[0], found.mix)
+    elif found.method != "bounds":
         raise NoAnswerError(f"the mix under foresight did not converge in {found.tried} rounds. Let fewer invest.")
     return _operate(model, load_mw, found.mix * model.step_mw)[0], found
 

@@ -45,13 +45,13 @@ def iterate(
     flow_mw: Floats,
     ceiling: float,
     sweeps: int,
-) -> tuple[float, bool]:
+) -> float:
     """Relative value iteration over whole days, in place, on the load levels that have a `chance`:
 
         value(h, l, s) = min over flow of cost(load + flow) + E[value(h + 1, l', stock after)] + penalty(h, stock after)
 
     The least long-run cost per hour lies between the least and the greatest rise of any state's value in a sweep.
-    Returns that cost once the two meet, or the lower bound once it passes `ceiling`, and whether either happened.
+    Returns that cost once the two meet, the lower bound once it passes `ceiling`, or NaN if neither happens.
     """
     periods = len(transitions)
     start = value[0].copy()
@@ -65,11 +65,11 @@ def iterate(
                 low, high, size = min(low, rise), max(high, rise), max(size, abs(value[0, level, s]))
                 start[level, s] += DAMPING * (rise - origin)
         if low > ceiling * periods:
-            return low / periods, True
-        if high - low <= SPAN_TOLERANCE * abs(high) + 1e-14 * size:
+            return low / periods
+        if high - low <= SPAN_TOLERANCE * abs(high) + 1e-14 * (size + 1):
             _sweep(transitions, chance, levels_mw, stairs, store, penalty, start, value, flow_mw, TIE)
-            return (low + high) / 2 / periods, True
-    return np.nan, False
+            return (low + high) / 2 / periods
+    return np.nan
 
 
 @compiled
@@ -165,14 +165,14 @@ def _decide(
         flow = flow_mw[s] = min(max(flow, floor_mw), upper_mw[j] - load_mw)
         position = (stock + flow * (store.gain_mwh if flow > 0 else store.draw_mwh)) / store.cell_mwh
         below = int(position) if position < last else last - 1
-        cost = cost_below[j] + price[j] * (load_mw + flow - upper_mw[max(j - 1, 0)])
+        cost = cost_below[j] + price[j] * (load_mw + flow - (upper_mw[j - 1] if j else 0.0))
         cost -= store.variable_cost * min(flow, 0.0)
         value[s] = cost + (below + 1 - position) * ahead[below] + (position - below) * ahead[below + 1]
 
 
 @compiled
-def settle(transitions: Floats, position: Floats, share: Floats, sweeps: int) -> bool:
-    """Turn `share[0]` into the long-run distribution in each period, in place. Returns whether it converged.
+def settle(transitions: Floats, position: Floats, share: Floats, sweeps: int) -> float:
+    """Turn `share[0]` into the long-run distribution in each period, in place. Returns the last change, or NaN.
 
     `position` is the index of the stock after each state. A fraction splits the state between two neighbours.
     """
@@ -202,8 +202,8 @@ def settle(transitions: Floats, position: Floats, share: Floats, sweeps: int) ->
                 mixed = share[0, level, s] + DAMPING * step
                 share[0, level, s] = mixed if mixed > 1e-100 else 0.0  # subnormal numbers are slow
         if change < 1e-13:
-            return True
-    return False
+            return change
+    return np.nan
 
 
 @compiled

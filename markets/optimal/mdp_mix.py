@@ -26,7 +26,9 @@ def mix_space(model: Model, peak_mw: float, covers_peak: bool = False) -> Space:
     size = firm / np.bincount(fleet.block_owner, minlength=len(fleet.names))[fleet.investing]
     most = max(peak_mw, 0.0) / model.step_mw + (size.max(initial=0.0) or 1.0) * (1 - 1e-4)
     least = (peak_mw - fleet.firm_share @ fleet.held_mw) / model.step_mw if covers_peak else 0.0
-    return Space(np.where(size > 0, size, 2 * most), most, firm, max(float(least), 0.0))
+    _, first_block = np.unique(fleet.block_owner, return_index=True)
+    merit_order = np.argsort(first_block[fleet.investing])
+    return Space(np.where(size > 0, size, 2 * most), most, firm, max(float(least), 0.0), merit_order)
 
 
 def optimal_mix(model: Model, tick: Tick = lambda: None, covers_peak: bool = False) -> tuple[Operation, Found]:

@@ -11,14 +11,16 @@ from typing import Literal
 import highspy
 import numpy as np
 
-from markets.assets import Floats
+from markets.assets import Floats, Ints
 
 Cost = Callable[[Floats, float], float]
 """The cost of a mix. Where that is above the second argument, any number above it will do."""
 Cut = Callable[[Floats], tuple[float, Floats]]
 """The cost of a mix, and its slope."""
 
-MAX_CUTS = 600
+MAX_CUTS = 2_000
+MAX_NODES = 20_000
+"""Of all integer master problems together, each counted as at least a hundredth of it."""
 GAP = 1e-8
 SCALE = 1e4
 """What the first mix costs in the units of the master problem, so that the solver's tolerances lie below `GAP`."""
@@ -31,7 +33,8 @@ class Space:
     size: Floats
     most: float
     firm: Floats
-    least: float = 0.0
+    least: float
+    merit_order: Ints
 
     def __contains__(self, mix: Floats) -> bool:
         return bool(mix.min(initial=0) >= 0 and self.size @ mix <= self.most and self.firm @ mix >= self.least - 1e-9)
@@ -92,9 +95,9 @@ def cut_planes(space: Space, cut: Cut, start: Floats, whole: bool = True) -> Fou
     When that lowest point is no cheaper than the best mix so far, the best is proven.
     """
     master, count = _master(space, whole), len(start)
-    mix, best, least, unit = start, start, np.inf, 0.0
+    mix, best, least, unit, nodes = start, start, np.inf, 0.0, 0
     seen: set[tuple[float, ...]] = set()
-    while len(seen) < MAX_CUTS:
+    while len(seen) < MAX_CUTS and nodes < MAX_NODES:
         seen.add(tuple(mix))
         amount, slope = cut(mix)
         unit = unit or abs(amount) / SCALE or 1.0
@@ -105,7 +108,8 @@ def cut_planes(space: Space, cut: Cut, start: Floats, whole: bool = True) -> Fou
         master.run()
         if master.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             break
-        *proposal, bound = master.getSolution().col_value
+        nodes += max(master.getInfo().mip_node_count, MAX_NODES // 100) if whole else 0
+        *proposal, bound = master.getSolution().col_value[: count + 1]
         mix = np.maximum(np.round(proposal) if whole else np.array(proposal), 0.0) + 0.0
         if bound * unit >= least - GAP * abs(least) or tuple(mix) in seen:
             return Found(best, least, "bounds", len(seen))
@@ -113,16 +117,24 @@ def cut_planes(space: Space, cut: Cut, start: Floats, whole: bool = True) -> Fou
 
 
 def _master(space: Space, whole: bool) -> highspy.Highs:
-    """Its columns are the mix and then the bound on cost."""
+    """Its columns are the mix, the bound on cost, and running totals of the mix in merit order.
+
+    Only the totals are integers: cost is nearly separable in them, so branching on them is far quicker.
+    """
     master, count = highspy.Highs(), len(space.size)
     options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9, "presolve": "off"}
+    options["mip_max_nodes"] = MAX_NODES
     heuristics = {f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens")}
     for option, setting in (options | heuristics).items():
         master.setOptionValue(option, setting)
     columns, most = np.arange(count, dtype=np.int32), space.most / space.size
     master.addVars(count + 1, np.append(np.zeros(count), -np.inf), np.append(np.floor(most) if whole else most, np.inf))
     master.changeColCost(count, 1.0)
-    master.changeColsIntegrality(count, columns, np.full(count, whole, dtype=np.uint8))
+    for rank in range(1, whole * count + 1):
+        master.addVar(0.0, np.inf)
+        master.changeColIntegrality(count + rank, highspy.HighsVarType.kInteger)
+        terms = np.append(space.merit_order[:rank], count + rank).astype(np.int32)
+        master.addRow(0.0, 0.0, rank + 1, terms, np.append(np.ones(rank), -1.0))
     master.addRow(-np.inf, space.most, count, columns, space.size)
     master.addRow(space.least, np.inf, count, columns, space.firm)
     return master

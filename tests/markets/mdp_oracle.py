@@ -38,12 +38,9 @@ def random_market(seed, generators=2):
     return chain_market(levels, weights, plants, store, float(rng.choice([5, 12, 60, 3000])))
 
 
-def serving_cost(market, capacities, demand):
-    offers = [
-        (cost, mw / p.blocks) for p, mw in zip(market.plants, capacities, strict=True) for cost in p.block_costs()[0]
-    ]
+def serving_cost(offers, demand):
     total, left = 0.0, max(demand, 0.0)
-    for cost, size in sorted([*offers, (market.value_of_lost_load, np.inf)]):
+    for cost, size in offers:
         total, left = total + cost * min(size, left), left - min(size, left)
     return total
 
@@ -52,7 +49,9 @@ def lp_cost(market, capacities, levels=None, transitions=None, grain=1.0):
     """The yearly cost with the stock in multiples of `grain`. `transitions` go by (period, level, next level)."""
     levels = market.uncertainty.levels_mw if levels is None else levels
     transitions = market.uncertainty.transitions[None] if transitions is None else transitions
-    store = market.stores[0]
+    store, built = market.stores[0], list(zip(market.plants, capacities, strict=True))
+    blocks = [(cost, mw / p.blocks) for p, mw in built for cost in p.block_costs()[0]]
+    offers = sorted([*blocks, (market.value_of_lost_load, np.inf)])
     shape = (len(transitions), len(levels), round(store.energy_mwh / grain) + 1)
     columns, costs = [], []
     for (h, level, stock), after in itertools.product(np.ndindex(shape), range(shape[2])):
@@ -63,12 +62,11 @@ def lp_cost(market, capacities, levels=None, transitions=None, grain=1.0):
             balance[h, level, stock] = 1
             balance[(h + 1) % shape[0], :, after] -= transitions[h, level]
             columns.append(np.append(balance, 1.0))
-            costs.append(serving_cost(market, capacities, levels[level] + flow) - store.variable_cost * min(flow, 0))
-    solved = linprog(costs, A_eq=np.array(columns).T, b_eq=np.append(np.zeros(shape), 1.0))
+            costs.append(serving_cost(offers, levels[level] + flow) - store.variable_cost * min(flow, 0))
+    tight = {"primal_feasibility_tolerance": 1e-10}  # a rare state can be a dear one
+    solved = linprog(costs, A_eq=np.array(columns).T, b_eq=np.append(np.zeros(shape), 1.0), options=tight)
     assert solved.success
-    return 8760 * solved.fun + sum(
-        p.fixed_cost_per_mw_year * mw for p, mw in zip(market.plants, capacities, strict=True)
-    )
+    return 8760 * solved.fun + sum(p.fixed_cost_per_mw_year * mw for p, mw in built)
 
 
 def brute_force(market):

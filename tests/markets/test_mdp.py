@@ -105,6 +105,11 @@ def test_a_surplus_charges_the_store_for_nothing():
     assert operate(chain_market([-2, 1], [[0, 1], [1, 0]], HELD, UNIT)).total_cost == pytest.approx(0, abs=1e-9)
 
 
+def test_a_system_that_costs_nothing_to_run_converges():
+    operation = operate(chain_market([0, 1], [[0, 1], [1, 0]], [plant("free", 0, fixed=1.0)], Store("store", 3, 2, 6)))
+    assert operation.total_cost == pytest.approx(8760)
+
+
 def test_a_cost_below_zero_counts_beside_a_lossless_store():
     market = chain_market([1, 3, 4], SWING, [plant("must_run", -3, 2.0), HELD[1]], Store("store", 2, 2, 3))
     assert operate(market).total_cost == pytest.approx(lp_cost(market, [2, 1]), rel=1e-9)
