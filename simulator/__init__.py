@@ -17,11 +17,13 @@ if TYPE_CHECKING:
     from simulator.studies.markov import markov
     from simulator.studies.plan import plan
     from simulator.studies.read import read
+    from simulator.studies.reproduce import reproduce
     from simulator.studies.size import size
     from simulator.studies.sweep import sweep
     from simulator.studies.value import value
 
 _HOMES = {
+    "reproduce": "simulator.studies.reproduce",
     "compare": "simulator.studies.compare",
     "sweep": "simulator.studies.sweep",
     "size": "simulator.studies.size",
@@ -46,6 +48,7 @@ __all__ = [
     "markov",
     "plan",
     "read",
+    "reproduce",
     "run",
     "size",
     "sweep",

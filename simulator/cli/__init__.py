@@ -9,7 +9,20 @@ from typing import Annotated
 import typer
 
 from markets.errors import InputError, NoAnswerError
-from simulator.cli import calibrate, catalogue, compare, markov, plan, read, run, size, sweep, terminal, value
+from simulator.cli import (
+    calibrate,
+    catalogue,
+    compare,
+    markov,
+    plan,
+    read,
+    reproduce,
+    run,
+    size,
+    sweep,
+    terminal,
+    value,
+)
 from simulator.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -24,6 +37,7 @@ app.command()(plan.plan)
 app.command()(sweep.sweep)
 app.command()(read.read)
 app.command()(calibrate.calibrate)
+app.command()(reproduce.reproduce)
 
 
 def _print_version(wanted: bool) -> None:

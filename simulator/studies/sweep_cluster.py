@@ -41,6 +41,12 @@ def _connected(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask. Install it with: pip install "flatspread[cluster]"') from None
+
+    class ImpatientClient(Client):
+        def start(self, **options: Any) -> None:
+            """Dask's own timeout ends once the port accepts. It would then wait for a greeting for ever."""
+            super().start(callback_timeout=CONNECT_SECONDS, **options)
+
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler: is empty. Give the address that `dask scheduler` prints.")
     log = logging.getLogger("distributed.client")
@@ -48,7 +54,7 @@ def _connected(address: str) -> Iterator[Any]:
     log.setLevel(logging.CRITICAL + 1)  # it prints tracebacks of the failures that are put into words here
     try:
         try:
-            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            client = ImpatientClient(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (ValueError, TypeError, OverflowError) as error:
             raise InputError(f"--scheduler {address}: is not an address like tcp://HOST:8786 ({error}).") from None
         except Exception:  # what else listens on a port can answer with anything
@@ -85,14 +91,15 @@ class _Cluster:
 
     def finished(self) -> Iterator[tuple[int, Outcome]]:
         """Wait up to a second for runs to end."""
-        from distributed import KilledWorker, wait
+        from distributed import KilledWorker
 
-        with self._asking(), suppress(TimeoutError):
-            wait(list(self.running), timeout=1, return_when="FIRST_COMPLETED")
+        deadline = time.monotonic() + 1
+        while time.monotonic() < deadline and not any(future.done() for future in self.running):
+            time.sleep(0.01)  # Dask's `wait` works only for the default client, and the user may have one
         for future in [future for future in self.running if future.done()]:
             with self._asking():
                 try:
-                    outcome = future.result(timeout=1)
+                    outcome = future.result(timeout=CONNECT_SECONDS)
                 except TimeoutError:  # its worker died before it handed the result over, so it runs again
                     continue
                 except KilledWorker:
