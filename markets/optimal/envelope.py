@@ -244,6 +244,7 @@ def cheapest_changes(
     floor: float,
     ceiling: float,
     opening: float,
+    closed: bool,
     guide: Floats,
     firsts: Ints,
     ends: Ints,
@@ -255,7 +256,8 @@ def cheapest_changes(
     """Write the best `change` in stock for each step of some stretches, and return their opening and closing stocks.
 
     `guide[t]` holds a relaxation's COST, closing STOCK and reserve VALUE in step t, and the PRICE at which a stretch
-    may buy or sell the stock that step t leaves. Unless `opening` is NaN, the series opens with it and ends no lower.
+    may buy or sell the stock that step t leaves. Unless `opening` is NaN, the series opens with it and ends no lower;
+    if `closed`, each stretch opens and closes with it.
 
     Against the relaxation every path runs up a reduced cost that never falls, so if a known path is dearer by the
     stretch's gap, no better one ever runs up more. A finite `beam` prunes harder, and gives only a good path. The
@@ -263,18 +265,19 @@ def cheapest_changes(
     """
     steps, stocks = len(turn), np.empty((len(firsts), 2))
     for n in range(len(firsts)):
-        first, end, corners = firsts[n], ends[n], 0
-        curve, is_fixed = np.empty((2, 2)), first == 0 and opening >= 0
+        first, end, corners, price = firsts[n], ends[n], 0, guide[firsts[n] - 1, PRICE]
+        curve, is_fixed = np.empty((2, 2)), closed or (first == 0 and opening >= 0)
         for side in range(2):
             curve[side, 0] = opening if is_fixed else ceiling if side else floor
-            curve[side, 1] = 0.0 if is_fixed else guide[first - 1, PRICE] * (curve[side, 0] - guide[first - 1, STOCK])
-        curves, is_last = [curve], end == steps and opening >= 0
+            curve[side, 1] = 0.0 if is_fixed and not closed else price * (curve[side, 0] - guide[first - 1, STOCK])
+        curves, is_last = [curve], closed or (end == steps and opening >= 0)
         for k in range(first, end):
             t = k % steps
             step = _step_curve(slope, length, start[t], start[t + 1], least[t])
             bottom, gap = opening if is_last and k == end - 1 else floor, gaps[n] - guide[t, VALUE] * guide[t, STOCK]
+            top = opening if closed and k == end - 1 else ceiling
             curve = _advance(curve, step, turn[t] - start[t], retention)
-            curve = _trim(curve, bottom, ceiling, guide[t, COST], guide[t, VALUE], gap, beam)
+            curve = _trim(curve, bottom, top, guide[t, COST], guide[t, VALUE], gap, beam)
             curves.append(curve)
             corners += len(curve)
             if corners > max_corners:

@@ -43,8 +43,8 @@ def plan_exact(
     """The least-cost plan that never charges and discharges at once, nor holds less than `min_fill` of its energy.
 
     In a step where doing both would pay, no reserve value supports both sides' bids: there it supports the side taken,
-    and charging if the store rests. The plan is exact but for one case: a cyclic store, never firmly full or empty,
-    whose search outgrows `sides.MAX_BRANCHED_STEPS` gets the best cycle found.
+    and charging if the store rests. The plan is proved best but for one case: a cyclic store that is never firmly full
+    or empty, over more than `sides.SHORT_CYCLE` steps or leaking, may get only the best cycle found.
     """
     reservoir = _reservoir(store, step_hours, min_fill)
     moves = _moves(store, supply, step_hours, others_mw, None)

@@ -12,20 +12,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from markets.assets import Floats, Ints
 from markets.errors import NoAnswerError
 from markets.optimal import envelope
 from markets.optimal.convex import Path, Reservoir, cheapest_path
 from markets.optimal.kernel import Moves
+from markets.schedule import CHARGE_ONLY, DISCHARGE_ONLY, Directions
 
 LONG_STRETCH = 100
 """Steps, past which a stretch is searched narrowly first."""
 MAX_CORNERS = 30_000_000
 """Of all the cost curves of one stretch, at 16 bytes each."""
-MAX_BRANCHED_STEPS = 20_000_000
-"""Steps times branches, in the search for a cyclic store that is never firmly full or empty."""
+SHORT_CYCLE = 200
+"""Steps, up to which a cycle that no cut holds is searched exhaustively."""
+MAX_BRANCHES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +50,15 @@ def best_changes(moves: Moves, reservoir: Reservoir) -> Floats | None:
     relaxed = relax(moves, reservoir)
     if relaxed is None:
         return None
-    if not relaxed.excess.any():
+    if not relaxed.excess.any() or reservoir.floor_mwh == reservoir.ceiling_mwh:
         return relaxed.path.change_mwh
-    changes = _Stretches(moves, reservoir, relaxed).mend()
-    return _branch(moves, reservoir, relaxed) if changes is None else changes
+    stretches = _Stretches(moves, reservoir, relaxed)
+    if stretches.mend():
+        return stretches.changes
+    changes = stretches.close_cycle()
+    if reservoir.retention < 1 and len(changes) <= SHORT_CYCLE:
+        return _branch(moves, reservoir, relaxed, changes)
+    return changes
 
 
 def relax(moves: Moves, reservoir: Reservoir) -> Relaxation | None:
@@ -85,8 +91,8 @@ class _Stretches:
         at_limit = path.stock_mwh == np.where(rent > 0, reservoir.ceiling_mwh, reservoir.floor_mwh)
         self.firm = np.roll(at_limit & (np.abs(rent) > 1e-9 * np.abs(path.reserve_value)), 1)
 
-    def mend(self) -> Floats | None:
-        """The best changes in stock, or None if a cycle has no cut that holds."""
+    def mend(self) -> bool:
+        """Make `changes` the best. False if a cycle has no cut that holds."""
         wrong, solved_to = np.flatnonzero(self.relaxed.excess), np.zeros(self.steps, np.int64)
         for attempt in itertools.count():
             self.firm[0] |= not self.cyclic
@@ -102,11 +108,33 @@ class _Stretches:
             solved_to[cuts[todo]] = ends[todo]
             moved = np.abs(self._shift_mwh(spans, stocks)) > 1e-11 * self.reservoir.ceiling_mwh
             if not moved.any():
-                return self.changes
+                return True
             reach = np.arange(min(2 ** (attempt // 2), len(cuts)))
             outwards = np.concatenate([todo[moved[:, 0], None] - reach, todo[moved[:, 1], None] + 1 + reach])
             self.firm[cuts.take(outwards, mode="wrap" if self.cyclic else "clip")] = False
-        return None
+        return False
+
+    def close_cycle(self) -> Floats:
+        """The best changes among cycles solved from a fixed stock at one cut.
+
+        A short cycle is tried empty and full at every cut. Without self-discharge that is exhaustive, since any cycle
+        can be lowered until it is empty somewhere. A long one is cut at each third in turn, at the stock found so far.
+        """
+        retention, floor, ceiling, _ = self.reservoir
+        best, gap = self.relaxed.path.change_mwh, float(self.relaxed.excess.sum())
+        stock_mwh, is_short = self.relaxed.path.stock_mwh.copy(), self.steps <= SHORT_CYCLE
+        cuts = range(self.steps) if is_short else (0, self.steps // 3, 2 * self.steps // 3)
+        for cut in cuts:
+            span, steps = np.array([[cut, cut + self.steps]]), np.roll(np.arange(self.steps), -cut)
+            for level in (floor, ceiling) if is_short else (float(stock_mwh[cut - 1]),):
+                self._search(span, np.array([1.001 * gap + self.relaxed.tolerance]), np.inf, closed_at=level)
+                if (found := self._excess_cost(steps)) < gap:
+                    best, gap = self.changes.copy(), found
+                    stocks = itertools.accumulate(
+                        best[steps], lambda held, more: retention * held + more, initial=level
+                    )
+                    stock_mwh[steps] = np.clip(list(stocks)[1:], floor, ceiling)
+        return best
 
     def _shift_mwh(self, spans: Ints, stocks: Floats) -> Floats:
         """How far the stretches moved the stock at their cuts. The two ends of a series are no cuts unless cyclic."""
@@ -120,23 +148,27 @@ class _Stretches:
 
     def _quick_gap(self, span: Ints, gap: Floats) -> float:
         """How much dearer than the relaxation a narrow search gets. The smaller that is, the faster the exact one."""
-        moves, steps = self.moves, np.arange(*span[0]) % self.steps
+        steps = np.arange(*span[0]) % self.steps
         shift_mwh = self._shift_mwh(span, self._search(span, gap, float(self.relaxed.excess[steps].max()) / 30))[0]
-        changes = self.changes[steps]
-        beyond = np.maximum(moves.least_mwh[steps] - changes, changes - self._most_mwh[steps])
-        if beyond.max() > 1e-12 * self.reservoir.ceiling_mwh:  # it lost every path that keeps the limits
-            return np.inf
-        cost = envelope.step_costs(*moves[:4], moves.forced_mwh, steps, changes) - self.relaxed.path.cost[steps]
         bought, sold = shift_mwh * self.price[span[0] % self.steps - 1]
-        return float(cost.sum() + bought - sold)
+        return self._excess_cost(steps) + float(bought - sold)
+
+    def _excess_cost(self, steps: Ints) -> float:
+        """Of `changes` over the relaxation; infinite if pruning left no path that keeps the ratings."""
+        moves, changes = self.moves, self.changes[steps]
+        beyond = np.maximum(moves.least_mwh[steps] - changes, changes - self._most_mwh[steps])
+        if beyond.max() > 1e-12 * self.reservoir.ceiling_mwh:
+            return np.inf
+        cost = envelope.step_costs(*moves[:4], moves.forced_mwh, steps, changes)
+        return float((cost - self.relaxed.path.cost[steps]).sum())
 
     @cached_property
     def _most_mwh(self) -> Floats:
         return self.moves.least_mwh + np.bincount(_owners(self.moves), self.moves.length_mwh, self.steps)
 
-    def _search(self, spans: Ints, gaps: Floats, beam: float) -> Floats:
-        opening, (firsts, ends) = self.reservoir.opening_mwh, spans.T.copy()
-        store = (*self.moves[:5], *self.reservoir[:3], np.nan if opening is None else opening)
+    def _search(self, spans: Ints, gaps: Floats, beam: float, closed_at: float | None = None) -> Floats:
+        opening, (firsts, ends) = self.reservoir.opening_mwh if closed_at is None else closed_at, spans.T.copy()
+        store = (*self.moves[:5], *self.reservoir[:3], np.nan if opening is None else opening, closed_at is not None)
         stocks = envelope.cheapest_changes(*store, self.guide, firsts, ends, gaps, beam, MAX_CORNERS, self.changes)
         if len(stocks) < len(spans):
             raise NoAnswerError(
@@ -151,32 +183,30 @@ def _owners(moves: Moves) -> Ints:
     return np.repeat(np.arange(len(moves.turn)), np.diff(moves.start))
 
 
-def _branch(moves: Moves, reservoir: Reservoir, root: Relaxation) -> Floats:
-    """Branch and bound on the side of the step whose hull is furthest off. Past its limit, the best cycle found."""
-    best, order = root, itertools.count()
-    queue: list[tuple[float, int, int, NDArray[np.int8]]] = [
-        (root.bound, next(order), int(root.excess.argmax()), np.zeros(len(moves.turn), np.int8))
-    ]
-    for _ in range(MAX_BRANCHED_STEPS // (len(moves.turn) + 2000) // 2):
-        if not queue or queue[0][0] >= best.bound + best.excess.sum() - root.tolerance:
+def _branch(moves: Moves, reservoir: Reservoir, root: Relaxation, best: Floats) -> Floats:
+    """Improve on a leaking cycle, which may never be empty or full: branch on the step whose hull is furthest off."""
+    least, order = float(_costs(moves, best).sum()), itertools.count()
+    queue = [(root.bound, next(order), int(root.excess.argmax()), np.zeros(len(best), np.int8))]
+    for _ in range(MAX_BRANCHES):
+        if not queue or queue[0][0] >= least - root.tolerance:
             break
         _, _, step, fixed = heapq.heappop(queue)
-        for side in (-1, 1):
+        for side in (CHARGE_ONLY, DISCHARGE_ONLY):
             sides = fixed.copy()
             sides[step] = side
             if node := relax(_one_sided(moves, sides), reservoir):
-                best = min(best, node, key=lambda found: found.bound + float(found.excess.sum()))
+                if (cost := node.bound + float(node.excess.sum())) < least:
+                    best, least = node.path.change_mwh, cost
                 if node.excess.any():
                     heapq.heappush(queue, (node.bound, next(order), int(node.excess.argmax()), sides))
-    return best.path.change_mwh
+    return best
 
 
-def _one_sided(moves: Moves, sides: NDArray[np.int8]) -> Moves:
-    """Without discharge in the steps whose side is −1, and without charge in those whose side is 1."""
+def _one_sided(moves: Moves, sides: Directions) -> Moves:
     step = _owners(moves)
-    kept = sides[step] != np.where(np.arange(len(step)) < moves.turn[step], -1, 1)
+    kept = sides[step] != np.where(np.arange(len(step)) < moves.turn[step], CHARGE_ONLY, DISCHARGE_ONLY)
     place = np.append(0, np.cumsum(kept, dtype=np.int64))
-    least = np.where(sides < 0, moves.forced_mwh, moves.least_mwh)
+    least = np.where(sides == CHARGE_ONLY, moves.forced_mwh, moves.least_mwh)
     return Moves(
         place[moves.start], place[moves.turn], moves.slope[kept], moves.length_mwh[kept], least, moves.forced_mwh
     )

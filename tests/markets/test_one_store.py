@@ -134,6 +134,16 @@ def test_the_exact_plan_equals_the_integer_program(stairs, monkeypatch):
         check_physics(plan, store, hours, min_fill)
 
 
+@pytest.mark.parametrize("leak", [0.0, 0.02])
+def test_a_cycle_that_is_never_firmly_full_or_empty_equals_the_integer_program(leak):
+    for seed in range(CASES // 6):
+        rng = np.random.default_rng(seed)
+        store = replace(random_store(rng, (0.6,)), cyclic=True, self_discharge_per_hour=leak, variable_cost=0)
+        price = -50 + rng.choice([0, 5]) * rng.normal(size=rng.integers(2, 10))
+        expected = -least_cost(store, flat_supply(price), 1, integer=True)
+        assert best_profit(store, price, 1) == pytest.approx(expected, abs=1e-4), seed
+
+
 def test_a_week_of_stretches_joins_into_the_integer_programs_optimum():
     for seed in range(CASES // 10):
         rng = np.random.default_rng(seed)

@@ -27,7 +27,6 @@ def profit_with(taker, **ratings):
 
 @pytest.mark.parametrize("convex", [True, False])
 def test_a_limit_is_met_exactly_if_convex_and_else_within_the_stated_gap(convex):
-    gaps = []
     for seed in SEEDS:
         rng = np.random.default_rng(seed)
         store = random_store(rng, (0.6, 0.9, 1.0)) if convex else random_store(rng)
@@ -42,8 +41,19 @@ def test_a_limit_is_met_exactly_if_convex_and_else_within_the_stated_gap(convex)
         assert best - operation.gap - 1e-4 <= operation.accounts.profit <= best + 1e-4, seed
         assert operation.accounts.discharged_mwh <= limit_mwh + 1e-9
         assert not (operation.plan.charge_mw * operation.plan.discharge_mw).any()
-        gaps.append(operation.gap)
-    assert any(gaps) != convex
+        assert not (convex and operation.gap)
+
+
+def test_a_limit_that_no_toll_meets_exactly_has_a_gap():
+    for seed in (22, 170, 236):
+        rng = np.random.default_rng(seed)
+        store = replace(random_store(rng, (0.5, 1.5)), initial_fill=0.0)
+        taker = PriceTaker(store, random_prices(rng, 12, lowest=-200), 1.0)
+        limit_mwh = rng.choice([0.3, 0.8, 0.95]) * taker.operate().accounts.discharged_mwh
+        operation = replace(taker, max_discharge_hours=limit_mwh / store.discharge_mw / taker.years).operate()
+        best = -least_cost(store, flat_supply(taker.price), 1, integer=True, max_discharge_mwh=limit_mwh)
+        assert 0 < operation.gap < 0.002 * best
+        assert -1e-4 <= best - operation.accounts.profit <= operation.gap + 1e-4
 
 
 def test_a_window_on_the_stock_acts_as_a_smaller_store():
