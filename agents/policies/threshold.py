@@ -7,7 +7,7 @@ from agents.policies.base import Outlook, Policy
 from markets.assets import Store
 from markets.orders import Bid, Notice
 
-MEMORY_HOURS = 72
+MEMORY_HOURS = 24
 SHARE_OF_TIME = 0.3
 """By default the store buys in this share of the cheapest recent steps, and sells in that of the dearest."""
 

@@ -69,6 +69,7 @@ def compare(
             "price_duration": _price_duration(records),
         },
         notices=(*scenario.notices, *notices),
+        arguments={"scenario": scenario},
     )
 
 

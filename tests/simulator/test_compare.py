@@ -1,0 +1,53 @@
+import pytest
+
+import scenarios
+import simulator
+from agents import Bid, Policy
+from tests.agents.policy_markets import BATTERY, HYDRO, play, town
+
+
+class Dump(Policy):
+    def bid(self, notice, stock_mwh):
+        return Bid(-1e9, -1e9) if notice.step == 0 else Bid(-1e9, 0)
+
+
+def test_each_row_is_the_run_of_that_policy():
+    document = town(4, [BATTERY, HYDRO])
+    result = simulator.compare(scenarios.from_dict(document))
+    without, least = play({**document, "stores": []}).system_cost, play(document).system_cost
+    assert list(result.summary["policies"]) == ["foresight", "markov", "rolling", "threshold", "price_maker"]
+    for name, row in result.summary["policies"].items():
+        record = play(document, name)
+        assert row["profit"] == pytest.approx(record.profit["battery"] + record.profit["hydro"])
+        assert row["share_of_foresight_saving"] == pytest.approx((without - record.system_cost) / (without - least))
+    assert len(result.tables["stores"]) == 10
+
+
+def test_selling_the_opening_stock_is_no_saving():
+    scenario = scenarios.from_dict(town(2, [HYDRO | {"initial_fill": 1.0}]))
+    summary = simulator.compare(scenario, policies={"dump": Dump}).summary
+    assert summary["policies"]["dump"]["system_cost"] < summary["no_storage"]["system_cost"]
+    assert summary["policies"]["dump"]["saving"] < 0
+
+
+def test_a_policy_that_cannot_run_is_left_out_with_its_reason(flatspread):
+    finished = flatspread("compare", "one-day", "--json")
+    assert finished.json["left_out"] == ["markov"]
+    assert finished.json["policies"]["foresight"]["saving"] == pytest.approx(9600)
+    assert "markov is left out: uncertainty.history" in finished.err
+
+
+def test_the_command_prints_a_table_and_saves_it(flatspread, tmp_path):
+    assert "price_maker" in flatspread("compare", "one-day").out
+    assert (tmp_path / "results/one-day-compare/policies.csv").exists()
+
+
+def test_a_market_without_stores_is_refused(flatspread):
+    finished = flatspread("compare", "one-day", "--no-entry")
+    assert finished.status == 2
+    assert "[[stores]]" in finished.err
+
+
+def test_a_policy_must_be_a_class_of_policies():
+    with pytest.raises(simulator.InputError, match=r"must be a subclass of agents\.Policy"):
+        simulator.compare(scenarios.from_dict(town(2)), policies={"mine": print})
