@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,3 +49,22 @@ def flatspread(capsys, tmp_path, monkeypatch):
         return Finished(stop.value.code or 0, *capsys.readouterr())
 
     return command
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Chromium from FLATSPREAD_CHROMIUM, the PATH or Playwright's own download.
+
+    It lasts one module, since Playwright's event loop would be in the way of other tests' own.
+    """
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        names = ("chromium", "chromium-browser", "google-chrome", "chrome", playwright.chromium.executable_path)
+        path = os.environ.get("FLATSPREAD_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+        if path is None:
+            stop = pytest.fail if os.environ.get("CI") else pytest.skip
+            stop("No Chromium: put it on the PATH, set FLATSPREAD_CHROMIUM, or run `playwright install chromium`")
+        chromium = playwright.chromium.launch(executable_path=path)
+        yield chromium
+        chromium.close()
