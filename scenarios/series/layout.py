@@ -1,6 +1,7 @@
 """Find the table among a file's first rows: where its data starts, what its columns hold, and what they are called."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -13,7 +14,6 @@ from scenarios.series.options import listed, quoted
 from scenarios.series.stamps import moments
 from scenarios.series.text import Row
 from scenarios.series.units import unit_in
-from scenarios.series.zones import zones_in
 
 
 class Kind(Enum):
@@ -79,6 +79,9 @@ class Layout:
                 return found[0]
             if found:
                 raise InputError(f"{quoted(name)} could be {listed(self.names[i] for i in found)}. Name one in full.")
+        by_unit = [column for column, unit in enumerate(self.units) if unit and _folded(unit) == _folded(name)]
+        if len(by_unit) == 1:  # a header of bare units under a title looks like a row of units under a header
+            return by_unit[0]
         if re.fullmatch(r"#\d{1,6}", name) and 1 <= int(name[1:]) <= len(self.names):
             return int(name[1:]) - 1
         nearest = suggest(name, self.names)
@@ -87,7 +90,7 @@ class Layout:
 
 
 def _folded(name: str) -> str:
-    return "".join(name.casefold().replace("_", "").split())
+    return re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def _bare(name: str) -> str:
@@ -147,16 +150,19 @@ def _data_rows(kinds: list[tuple[Kind, ...]]) -> tuple[int, list[int]]:
     fits = [len(row) > keys[0] and all(row[key] in allowed for key in keys if key < len(row)) for row in kinds]
     figures = [i for i, kind in enumerate(model) if kind is Kind.NUMBER]
 
-    def holds(row: int, kind: Kind) -> list[bool]:
-        return [row >= 0 and len(kinds[row]) >= len(model) and kinds[row][column] is kind for column in figures]
+    def share(row: int, kind: Kind) -> float:
+        columns = figures or keys
+        return sum(column < len(kinds[row]) and kinds[row][column] is kind for column in columns) / len(columns)
 
     first = kinds.index(model)
-    for row in range(first - 1, -1, -1):
-        # A row with a fault, below the header or other data, is still data, so that the fault is reported.
-        faulty = any(holds(row, Kind.NUMBER)) and row > 0 and (fits[row - 1] or all(holds(row - 1, Kind.TEXT)))
-        if fits[row] or faulty:
+    header = next((row for row in range(first - 1, -1, -1) if not fits[row] and share(row, Kind.TEXT) >= 0.5), None)
+    if header is not None and share(header, Kind.TEXT) < 1 and share(header, Kind.NUMBER) > 0:
+        header = next((row for row in range(header - 1, -1, -1) if share(row, Kind.TEXT) == 1), header)
+    for row in range(0 if header is None else header + 1, first):
+        # Below a header, a row with a fault is still data, so that the fault is reported.
+        faulty = header is not None and share(row, Kind.NUMBER) > 0 and len(kinds[row]) >= len(model)
+        if faulty or (fits[row] and (header is not None or len(kinds[row]) >= len(model))):
             first = row
-        elif kinds[row]:
             break
     return first, [row for row in range(first, len(kinds)) if fits[row]]
 
@@ -176,7 +182,7 @@ def _header(above: list[list[str]], kinds: list[Kind]) -> tuple[list[str], list[
     if not rows:
         return [], [], [" ".join(cells) for cells in above]
     header, units = rows.pop(), []
-    if rows and _is_unit_row(header, kinds):
+    if rows and _is_unit_row(header, kinds) and (_speaks_of_time(rows[-1]) or not _speaks_of_time(header)):
         header, units = rows.pop(), header
     elif rows and len(rows[-1]) == len(header) > 1 and _is_unit_row(rows[-1], kinds):
         units = rows.pop()
@@ -184,6 +190,10 @@ def _header(above: list[list[str]], kinds: list[Kind]) -> tuple[list[str], list[
     while rows and len(rows[-1]) == len(header) and _has_twins(header):  # a header of several levels
         header = [f"{upper} {lower}" for upper, lower in zip(rows.pop(), header, strict=True)]
     return header, units, titles
+
+
+def _speaks_of_time(cells: list[str]) -> bool:
+    return bool(re.search("time|date|datum|zeit|mtu", " ".join(cells), re.IGNORECASE))
 
 
 def _has_twins(names: list[str]) -> bool:
@@ -197,9 +207,7 @@ def _is_unit_row(cells: list[str], kinds: list[Kind]) -> bool:
     times = [cell for cell, kind in pairs if kind in (Kind.DATE, Kind.CLOCK)]
     figures = [cell for cell, kind in pairs if kind is Kind.NUMBER and cell]
     if figures and all(map(_is_only_a_unit, figures)):
-        return not times or not all(
-            re.search("time|zeit", cell, re.IGNORECASE) and not zones_in(cell) for cell in times
-        )
+        return True
     return bool(times) and not any(times) and any(map(unit_in, figures))
 
 

@@ -14,7 +14,7 @@ from scenarios.series.cells import Cells
 from scenarios.series.options import option
 
 MISSING = frozenset(
-    {"", "-", "--", "---", "–", "—", ".", "..", "...", ":", "?"}
+    {"", "-", "--", "---", "–", "—", ".", "..", "...", ":"}
     | {"n/a", "na", "n.a.", "n/e", "n.e.", "n/d", "nd", "n.d.", "n.v.", "k.a.", "nan", "null", "none", "missing"}
     | {"#n/a", "#nv", "#value!", "#div/0!", "#ref!", "<na>"}
 )

@@ -40,7 +40,7 @@ def quoted(text: str) -> str:
 def listed(texts: Iterable[str]) -> str:
     shown = [quoted(text) for text in texts]
     more = f" and {len(shown) - MAX_LISTED:,} more" if len(shown) > MAX_LISTED else ""
-    return ", ".join(shown[:MAX_LISTED]) + more
+    return ", ".join(shown[:MAX_LISTED]) + more or "nothing"
 
 
 def counted(count: int, noun: str) -> str:

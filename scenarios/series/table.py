@@ -13,7 +13,7 @@ import numpy as np
 from markets.errors import InputError, suggest
 from scenarios import limits
 from scenarios.schema import SeriesFile
-from scenarios.series.cells import Cells
+from scenarios.series.cells import Cells, shape_of
 from scenarios.series.layout import Kind, find_layout, is_comment, kind_of
 from scenarios.series.options import conditions, counted, listed, option, quoted
 from scenarios.series.text import Row, TextFile
@@ -108,8 +108,11 @@ class Table:
                 self.empty_rows, pending = self.empty_rows + pending, 0
             before, last = last, (line, row)
             yield last if len(row) == width else (line, self._fitted(line, row))
-        if not self.source.ends_with_newline:
-            self._check_whole(before[1], *last)
+        if before[1] and self._is_cut_short(before[1], *last):
+            raise InputError(
+                f"line {last[0]}: stops short, at {quoted(last[1][-1])}, so the file looks truncated. "
+                "Download it again, or remove the line."
+            )
 
     def _fitted(self, line: int, row: list[str]) -> list[str]:
         width = len(self.layout.names)
@@ -131,19 +134,22 @@ class Table:
             raise InputError(f"{cause}. A number with a comma in it needs quotation marks, or save with semicolons.")
         self.notices.append(f"{cause}. Names were matched to columns from the left; check the first values.")
 
-    def _check_whole(self, before: list[str], line: int, row: list[str]) -> None:
-        """Refuse a last line with no line end that stops short of the rows before it."""
-        cut = len(row) < len(before) and (row[0][:1].isdigit() or before[0].startswith(row[0]))
-        if len(row) == len(before) <= len(self.layout.names) and kind_of(row[-1]) is Kind.NUMBER:
-            others = [cells[len(row) - 1].strip() for number, cells in self.layout.sample if number != line]
-            decimals = {_decimals(cell) for cell in others if kind_of(cell) is Kind.NUMBER}
-            padded = len(others) >= 10 and len(decimals) == 1 and any(cell.endswith("0") for cell in others)
-            cut = padded and decimals != {3} and _decimals(row[-1]) < min(decimals)  # three may be thousands
-        if cut:
-            raise InputError(
-                f"line {line}: stops short, at {quoted(row[-1])}, so the file looks truncated. "
-                "Download it again, or remove the line."
-            )
+    def _is_cut_short(self, before: list[str], line: int, row: list[str]) -> bool:
+        """Whether the last row breaks off in a time or, with no line end, has fewer cells or decimals than the rest."""
+        column, open_ended = len(row) - 1, not self.source.ends_with_newline
+        if column >= min(len(before), len(self.layout.names)):
+            return False
+        shape, whole = shape_of(row[column]), shape_of(before[column])
+        if self.layout.kinds[column] is Kind.DATE and shape != whole and whole.startswith(shape) and shape:
+            return open_ended or (len(row) < len(before) and self.source.sheet is None)
+        if len(row) < len(before):
+            is_data = kind_of(row[0]) is not Kind.TEXT or before[0].startswith(row[0])
+            return open_ended and is_data
+        others = [cells[column].strip() for number, cells in self.layout.sample if number != line]
+        decimals = {_decimals(cell) for cell in others if kind_of(cell) is Kind.NUMBER}
+        padded = len(others) >= 10 and len(decimals) == 1 and any(cell.endswith("0") for cell in others)
+        comparable = open_ended and kind_of(row[column]) is Kind.NUMBER and kind_of(row[0]) is kind_of(before[0])
+        return comparable and padded and decimals != {3} and _decimals(shape) < min(decimals)  # three may be thousands
 
     def _rows_above_footer(self, cells: dict[int, list[str]], key: int, lines: "array[int]") -> int:
         kinds, count = self.layout.kinds, len(lines)
@@ -156,7 +162,7 @@ class Table:
             if kind_of(label) is not Kind.TEXT or label[0].isdigit():
                 return False
             apart = lines[row] > lines[row - 1] + 1 and not self.conditions
-            prose = (" " in label or ":" in label or apart) and (kinds[0] is not Kind.TEXT or not cell)
+            prose = (apart or not label.isalnum()) and (kinds[0] is not Kind.TEXT or not cell)
             return prose or bool(_TOTAL.fullmatch(label))
 
         while count > max(1, len(lines) - _MAX_FOOTER_ROWS) and is_footer(count - 1):

@@ -41,7 +41,8 @@ def calibrate(
 
     of_load = {"file": load_file, "where": load_where or None, "timezone": load_timezone}
     of_minus = {"file": minus_file, "timezone": load_timezone} if minus_file else of_load
-    demand, renewables = {**of_load, "column": load}, [{**of_minus, "column": column} for column in minus or []]
+    demand = {**of_load, "column": load}
+    renewables = [{**of_minus, "column": column} for column in minus or []] or ([of_minus] if minus_file else [])
     default_out = Path("results", f"{file.stem}-calibrated")
     terminal.deliver(
         lambda _: calibrate(file, price=price, load=demand, minus=renewables, **reading),

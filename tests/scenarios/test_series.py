@@ -80,6 +80,11 @@ def test_clock_times_without_dates_give_the_step(read):
     assert read("time,price\n23:30,1\n23:45,2\n00:00,3\n").step_minutes == 15
 
 
+def test_an_odd_line_among_the_first_rows_does_not_hide_those_above_it(read):
+    text = hourly("-", "   \n", 3, 4, 5)
+    assert read(text.replace("\n\n", "\n  \n"), fill_gaps="zero").values.tolist() == [0, 0, 3, 4, 5]
+
+
 def test_files_joined_end_to_end_may_repeat_their_header(read):
     assert read(hourly(1, 2) + "time,price\n2024-01-15T02:00Z,3\n").values.tolist() == [1, 2, 3]
 
@@ -203,6 +208,8 @@ def test_a_doubt_is_an_error_that_names_the_option_which_settles_it(read, text, 
         (b"PK\x03\x04" + b"cut short", {}, "truncated workbook"),
         (hourly(1, 2).encode("utf-16")[:-1], {}, "truncated"),
         (hourly(1, 2) + "2024-01-15T0", {}, "line 4: .*truncated"),
+        (hourly(1, 2) + "2024-01-15T0\n", {}, "line 4: .*truncated"),
+        ("a,b\n1,2\n3,4\n5", {"column": "a"}, "line 4: .*truncated"),
         (hourly(1, 2) + '2024-01-15T02:00Z,"3', {}, "line 4: .*never closed"),
         (hourly(*["10.50"] * 20)[:-2], {}, "line 21: .*truncated"),
         (hourly(1, "inf", 3), {}, "line 3: 'inf' .* not a finite number"),
