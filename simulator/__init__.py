@@ -10,6 +10,7 @@ from simulator.version import __version__
 
 if TYPE_CHECKING:
     from markets.errors import InputError, NoAnswerError
+    from simulator.game.rehearsal import rehearse
     from simulator.model import MarketModel
     from simulator.running import run
     from simulator.studies.calibrate import calibrate
@@ -32,6 +33,7 @@ _HOMES = {
     "read": "simulator.studies.read",
     "plan": "simulator.studies.plan",
     "markov": "simulator.studies.markov",
+    "rehearse": "simulator.game.rehearsal",
     "MarketModel": "simulator.model",
     "run": "simulator.running",
     "InputError": "markets.errors",
@@ -48,6 +50,7 @@ __all__ = [
     "markov",
     "plan",
     "read",
+    "rehearse",
     "reproduce",
     "run",
     "size",

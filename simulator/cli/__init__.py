@@ -13,6 +13,7 @@ from simulator.cli import (
     calibrate,
     catalogue,
     compare,
+    game,
     markov,
     plan,
     read,
@@ -37,6 +38,7 @@ app.command()(plan.plan)
 app.command()(sweep.sweep)
 app.command()(read.read)
 app.command()(calibrate.calibrate)
+app.command()(game.game)
 app.command()(reproduce.reproduce)
 
 

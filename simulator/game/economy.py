@@ -1,0 +1,121 @@
+"""The economy of a round, played by the simulator's own agents and auction.
+
+Prices depend only on battery capacity per team, so curves and benchmarks are worked out once, for a class of one.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from agents import Bid, Notice, Policy
+from markets.assets import Floats, PolicyOptions
+from markets.settlement import Record
+from simulator.entry import search_for
+from simulator.entry.base import Outcome, Search
+from simulator.entry.cournot import Rivals
+from simulator.game.day import BATTERY, DAYS_PER_YEAR, market_of, shocked, unit_store
+from simulator.game.records import Day
+from simulator.game.rounds import Shock
+from simulator.model import MarketModel
+from simulator.progress import silent
+
+MAX_SEARCH_ROUNDS = 500
+CURVE_SHARES = np.concatenate([np.linspace(0, 1.5, 61), np.geomspace(1.55, 30, 24)])
+"""Of the free-entry capacity: where the profit curve is worked out."""
+
+
+class Student(Policy):
+    """The two prices that a team set for its practice battery."""
+
+    def bid(self, notice: Notice, stock_mwh: float) -> Bid:
+        options = self.store.options
+        assert options.buy_below is not None and options.sell_above is not None
+        return Bid(options.buy_below, options.sell_above)
+
+
+def play_practice(day: Day, size: int, prices: Mapping[int, tuple[float, float]]) -> Record:
+    """Each team's 1 MW bids its own (buy below, sell above). A store is named by its team's number."""
+    unit = replace(unit_store(day.battery), policy="student")
+    stores = tuple(
+        replace(unit, name=str(team), options=PolicyOptions(buy_below=buy_below, sell_above=sell_above))
+        for team, (buy_below, sell_above) in prices.items()
+    )
+    return MarketModel(replace(market_of(day, size), stores=stores, entrants=()), policies={"student": Student}).play()
+
+
+def play_leases(day: Day, size: int, installed_mw: float) -> Record:
+    """Leased batteries differ only in size, so they trade as one store and every MW earns the same."""
+    return MarketModel(market_of(day, size).built({BATTERY: installed_mw})).play()
+
+
+def prices_without_batteries(day: Day) -> Floats:
+    return play_leases(day, 1, 0.0).price
+
+
+@dataclass(frozen=True, eq=False)
+class ProfitCurve:
+    """What a MW earns after its lease, by the capacity of the whole market. It is what the slider shows."""
+
+    installed_mw: Floats
+    profit_per_mw: Floats
+
+    def at(self, installed_mw: float) -> float:
+        return float(np.interp(installed_mw, self.installed_mw, self.profit_per_mw))
+
+    def best_response(self, others_mw: float) -> tuple[float, float]:
+        """The lease x that maximizes x · profit_per_mw(others + x), and that profit.
+
+        Between two knots the profit is a parabola, so the best x is at a knot or at a parabola's top.
+        """
+        knots, profit = self.installed_mw - others_mw, self.profit_per_mw
+        slope = np.minimum(np.diff(profit) / np.diff(knots), -1e-300)
+        with np.errstate(over="ignore"):
+            tops = np.clip((knots[:-1] - profit[:-1] / slope) / 2, knots[:-1], knots[1:])
+        leases = np.append(0.0, np.maximum(tops, 0.0).round(1))
+        profits = leases * np.interp(leases, knots, profit)
+        return float(leases[profits.argmax()]), float(profits.max())
+
+
+class Economy:
+    """One state of the market. Capacities are per team of the class."""
+
+    def __init__(self, day: Day) -> None:
+        self.day = day
+        self._cournot_mw: dict[int, float] = {}
+
+    @cached_property
+    def price_without(self) -> Floats:
+        return prices_without_batteries(self.day)
+
+    @property
+    def free_entry_mw(self) -> float:
+        return self._free_entry.capacity_mw[BATTERY]
+
+    def cournot_mw(self, firms: int) -> float:
+        """What this many equal firms would lease together; one is a monopoly."""
+        if firms not in self._cournot_mw:
+            self._cournot_mw[firms] = Rivals(self._search(), firms, self._free_entry).equilibrium().capacity_mw[BATTERY]
+        return self._cournot_mw[firms]
+
+    def curve(self, size: int) -> ProfitCurve:
+        return ProfitCurve(size * self._curve.installed_mw, self._curve.profit_per_mw)
+
+    @cached_property
+    def _curve(self) -> ProfitCurve:
+        search, installed_mw = self._search(), CURVE_SHARES * (self.free_entry_mw or max(self.day.load_mw))
+        per_year = [search.settle({BATTERY: mw}).net_profit_per_mw_year[BATTERY] for mw in installed_mw.tolist()]
+        return ProfitCurve(installed_mw, np.array(per_year) / DAYS_PER_YEAR)
+
+    @cached_property
+    def _free_entry(self) -> Outcome:
+        return self._search().settle({})
+
+    def _search(self) -> Search:
+        return search_for(MarketModel(market_of(self.day)), MAX_SEARCH_ROUNDS, silent)
+
+
+@lru_cache(maxsize=32)
+def economy_of(day: Day, shocks: frozenset[Shock]) -> Economy:
+    return Economy(shocked(day, shocks))

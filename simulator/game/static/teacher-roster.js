@@ -1,0 +1,106 @@
+// The teacher's table of teams. Rows are made once and updated in place, so typing and focus survive a poll.
+"use strict";
+
+const FIELD_LABELS = { buy_below: "Buy below", sell_above: "Sell above", mw: "MW" };
+const rows = new Map();
+let editing = null;
+
+const fieldsOf = (view) => (view.kind === "practice" ? ["buy_below", "sell_above"] : ["mw"]);
+const teamWith = (id) => link.view.roster.find((team) => team.id === id);
+
+function newRow(id) {
+  const row = $("row").content.firstElementChild.cloneNode(true);
+  const part = (selector) => row.querySelector(selector);
+  const form = part("form");
+  form.addEventListener("input", () => {
+    form.dataset.editedStep = link.view.step;
+    show(link.view);
+  });
+  onSubmit(form, async () => {
+    const choice = Object.fromEntries(fieldsOf(link.view).map((name) => [name, form.elements[name].valueAsNumber]));
+    if (!Object.values(choice).every(Number.isFinite)) return warn("Type a number in each box first.");
+    if (!(await command({ action: "decide", team: id, round: link.view.round, ...choice }))) return;
+    delete form.dataset.editedStep;
+    show(link.view);
+    if (form.contains(document.activeElement)) row.nextElementSibling?.querySelector("input:not([hidden])").focus();
+  });
+  part("select").addEventListener("change", ({ target }) => command({ action: "predict", team: id, prediction: target.value }));
+  part(".admit").addEventListener("click", () => command({ action: "admit", team: id }));
+  part(".bot").addEventListener("click", () => command({ action: teamWith(id).bot ? "from_bot" : "to_bot", team: id }));
+  part(".more").addEventListener("click", () => openEditor(teamWith(id)));
+  return $("roster").appendChild(row);
+}
+
+function updateDecision(form, team, view) {
+  const typing = form.dataset.editedStep === String(view.step);
+  for (const [name, label] of Object.entries(FIELD_LABELS)) {
+    const input = form.elements[name];
+    const value = String(team.decision?.[name] ?? "");
+    input.hidden = !fieldsOf(view).includes(name);
+    input.placeholder = team.standing?.[name] ?? "";
+    input.setAttribute("aria-label", `${label} for ${team.name}`);
+    if (!typing && input.value !== value) input.value = value;
+  }
+  const mark = form.querySelector(".mark");
+  write(mark, typing ? "not set" : team.decision ? "✓ in" : "");
+  mark.classList.toggle("saved", !typing);
+}
+
+function updateRow(row, team, view) {
+  const part = (selector) => row.querySelector(selector);
+  const playing = team.status === "playing";
+  row.className = team.status;
+  write(part(".name"), team.name);
+  write(part(".state"), !playing ? team.status : team.bot ? "bot" : team.online ? "" : "no phone");
+  write(part(".score"), team.score === null ? "" : money(team.score));
+
+  const select = part("select");
+  select.hidden = !playing || view.phase !== "lobby" || team.bot;
+  select.setAttribute("aria-label", `Prediction of ${team.name}`);
+  if (document.activeElement !== select || !team.prediction) select.value = team.prediction ?? "";
+  part("form").hidden = !playing || view.phase !== "open";
+  updateDecision(part("form"), team, view);
+  const played = view.phase === "open" ? [] : fieldsOf(view).map((name) => team.standing?.[name] ?? null);
+  write(part(".played"), played.includes(null) ? "" : played.map(number).join(" and "));
+
+  part(".admit").hidden = playing;
+  part(".bot").hidden = !playing || team.enters_in > 0;
+  part(".more").hidden = team.status === "removed";
+  write(part(".admit"), team.status === "waiting" ? "Admit" : "Bring back");
+  write(part(".bot"), team.bot ? "Stop bot" : "Hand to bot");
+}
+
+function showRoster(view) {
+  const waiting = view.roster.filter((team) => team.status === "waiting").length;
+  const ready = view.phase === "open" ? `, ${view.decided} ready` : "";
+  write($("count"), `${plural(view.teams, "team")}${ready}${waiting ? ` · ${waiting} waiting to be admitted` : ""}`);
+  write($("decision-heading"), view.phase === "lobby" ? "Prediction" : view.kind === "practice" ? "Buy below, sell above" : "Lease in MW");
+  for (const [id, row] of rows) row.hidden = !view.roster.some((team) => team.id === id);
+  for (const team of view.roster) {
+    if (!rows.has(team.id)) rows.set(team.id, newRow(team.id));
+    const row = rows.get(team.id);
+    if (team.status === "waiting" && row.className !== "waiting") $("roster").prepend(row);
+    updateRow(row, team, view);
+  }
+}
+
+function openEditor(team) {
+  editing = team.id;
+  write($("edit-title"), team.name);
+  write($("edit-pin"), inThrees(team.pin));
+  write($("edit-status"), "");
+  $("edit-name").value = team.name;
+  $("edit").showModal();
+}
+
+function edit(change) {
+  link.send({ team: editing, ...change }).then(
+    () => $("edit").close(),
+    (refusal) => report($("edit-status"), refusal.message, "error"),
+  );
+}
+
+onSubmit($("rename"), () => edit({ action: "rename", name: $("edit-name").value }));
+$("remove").addEventListener("click", () => edit({ action: "remove" }));
+onSubmit($("add"), async () => (await command({ action: "add", name: $("new-name").value })) && $("add").reset());
+onSubmit($("bots"), () => command({ action: "bots", count: $("bot-count").valueAsNumber }));

@@ -1,0 +1,122 @@
+// The teacher's desk.
+"use strict";
+
+const SETTLE_MS = 700; // the second half of a double click would otherwise act on the step that the first one opened
+const WARNING_MS = 7000;
+let moving = false;
+let warningTimer = 0;
+
+function warn(message) {
+  write($("status"), message);
+  clearTimeout(warningTimer);
+  warningTimer = setTimeout(() => write($("status"), ""), WARNING_MS);
+}
+
+/** Resolves to whether the game took the command. */
+async function command(body) {
+  try {
+    await link.send(body);
+    write($("status"), "");
+    return true;
+  } catch (refusal) {
+    warn(refusal.message);
+    return false;
+  }
+}
+
+async function move(action) {
+  if (moving) return;
+  moving = true;
+  $(action).setAttribute("aria-disabled", true);
+  await command({ action, step: link.view.step });
+  setTimeout(() => {
+    moving = false;
+    $(action).removeAttribute("aria-disabled");
+  }, SETTLE_MS);
+}
+
+async function download(name) {
+  try {
+    const href = URL.createObjectURL(await (await link.request(`/api/${name}`)).blob());
+    html("a", { href, download: `flatspread-${name}` }).click();
+  } catch (refusal) {
+    warn(refusal.message);
+  }
+}
+
+function nextLabel(view) {
+  if (view.phase === "open") return "Close the round";
+  if (view.phase === "debrief") return view.slides[view.slide + 1] ? `Next: ${view.slides[view.slide + 1]}` : "The end";
+  return view.round < view.rounds ? `Start round ${view.round + 1}: ${view.plan[view.round]}` : "Start the debrief";
+}
+
+function hint(view) {
+  if (view.phase === "lobby") return "Put the projector's page on the screen, and start once teams have predicted. To rehearse alone, add bots.";
+  if (view.phase === "debrief") return "The projector shows this slide. Take the results and the debrief home as files.";
+  if (view.phase === "open") return `${view.brief} ${view.paused ? "The clock is paused, and teams can still send." : "The round closes when time is up."}`;
+  if (!view.entry) return `The average team made ${money(view.mean_profit)}, of a possible ${money(view.best_profit)}.`;
+  const { installed_mw, profit_per_mw } = view.entry;
+  return `${number(installed_mw)} MW took the spread from ${money(view.spread_without)} to ${money(view.spread)}. Profit per MW: ${signed(profit_per_mw)}.`;
+}
+
+function showPlan(view) {
+  const current = view.phase === "debrief" ? null : view.round;
+  const item = (title, index) =>
+    html("li", index + 1 === current ? { "aria-current": "step" } : { class: index < view.round ? "done" : "" }, title);
+  $("plan").replaceChildren(...view.plan.map(item));
+}
+
+function showShocks(view) {
+  view.shocks.forEach((shock, index) => {
+    if (!$("shocks").children[index]) {
+      const button = html("button", { id: `shock-${shock.name}` });
+      button.addEventListener("click", () => command({ action: "shock", shock: shock.name, on: !link.view.shocks[index].started }));
+      $("shocks").append(html("div", {}, html("span", {}, shock.title, html("small", {})), button));
+    }
+    const row = $("shocks").children[index];
+    write(row.querySelector("small"), shock.from_round ? `From round ${shock.from_round}` : "Not planned");
+    const now = view.phase === "open" && view.kind !== "practice";
+    write(row.lastChild, shock.started ? "Call off" : now ? "Start now" : "Start next");
+    row.lastChild.disabled = !shock.started && !shock.available;
+  });
+}
+
+function show(view) {
+  $("locked").hidden = true;
+  showScreen("desk");
+  write($("door"), `Students: ${view.address} · PIN ${inThrees(view.pin)}`);
+  Object.assign($("projector"), { hidden: false, href: `/projector#${view.class_key}` });
+  write($("eyebrow"), roundLabel(view));
+  write($("title"), view.title);
+  write($("hint"), hint(view));
+  write($("advance"), nextLabel(view));
+  write($("pause"), view.paused ? "Resume" : "Pause");
+  write($("undo"), view.phase === "result" ? "Undo this round" : "Go back");
+  $("advance").disabled = view.phase === "debrief" && view.slide === view.slides.length - 1;
+  $("pause").disabled = $("extend").disabled = view.phase !== "open";
+  $("undo").disabled = view.phase === "lobby";
+  $("finish").disabled = !view.has_leases || view.phase === "debrief";
+  $("html").disabled = !view.has_leases;
+  showPlan(view);
+  showShocks(view);
+  showRoster(view);
+}
+
+function locked(refusal) {
+  showScreen(null);
+  write($("locked"), refusal.message);
+  $("locked").hidden = false;
+}
+
+const link = new Link("/api/teacher", keyFromAddress("teacher"), show, locked);
+for (const action of ["advance", "undo", "finish"]) $(action).addEventListener("click", () => move(action));
+$("pause").addEventListener("click", () => command({ action: link.view.paused ? "resume" : "pause" }));
+$("extend").addEventListener("click", () => command({ action: "extend" }));
+$("csv").addEventListener("click", () => download("results.csv"));
+$("html").addEventListener("click", () => download("debrief.html"));
+addEventListener("keydown", (event) => {
+  const busy = event.repeat || event.ctrlKey || event.metaKey || event.altKey || event.target.closest("input, select, dialog");
+  const button = { n: "advance", p: "pause", t: "extend" }[event.key?.toLowerCase()];
+  if (button && link.view && !busy) $(button).click();
+});
+link.poll();
