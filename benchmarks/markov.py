@@ -28,8 +28,8 @@ Answer = TypeVar("Answer")
 
 TECHNOLOGIES = {"nuclear": (14, 387), "lignite": (38, 189), "coal": (42, 163), "ccgt": (59, 103), "turbine": (94, 55)}
 """Per MWh and per kW-year, from the paper's Table 6."""
-LP_CELLS = 12
-LP_SECONDS = 30
+LP_CELLS = 4
+LP_SECONDS = 120
 
 
 def paper_sized() -> scenarios.Scenario:
@@ -98,6 +98,8 @@ def race_the_lp(model: Model, mix_mw: Floats) -> None:
     small = replace(model, store=store, cells=cells)
     policy, ours = timed(lambda: Solver(small).optimal(mix_mw))
     cost, seconds = timed(lambda: lp_cost(small, mix_mw))
+    if np.isnan(cost):
+        sys.exit(f"the paper's LP found no answer within {LP_SECONDS} s")
     print(
         f"paper's LP  {seconds:7.3f} s  for one policy on {small.states:,} states: {seconds / ours:,.0f} times as long"
     )
