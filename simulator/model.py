@@ -46,6 +46,8 @@ class MarketModel(mesa.Model):
         self.investors = [Investor(self, technology, self.base) for technology in self.base.candidates]
         self._run_seed = seed
         self._cast: list[mesa.Agent] = []
+        self.steps_played: int
+        self.running: bool
         self.build({})
 
     def step(self) -> None:
