@@ -39,9 +39,10 @@ def without_data(progress: Progress) -> Iterator[Figure]:
     for technology, printed in (("caes", "124"), ("pumped_hydro", "87")):
         one_way = load_technology(technology).store(1.0, 1.0, 1.0, 0.0).efficiency
         yield number("Table 2", f"{NAMES[technology]}: efficiency each way, %", printed, 100 * one_way)
+    twice = "It seems to be rounded twice, first to one decimal."
     for (market, technology, rank), (printed, profit, _) in TABLE_4.items():
         label = f"{NAMES[technology]}, {market}, {rank}: ROIC, %"
-        yield number("Table 4", label, printed, 100 * _roic(profit))
+        yield number("Table 4", label, printed, 100 * _roic(profit), twice if printed == "-2" else "")
     for tariff, (printed, profit, _) in TABLE_5.items():
         yield number("Table 5", f"Compressed air, tariff {tariff:g}: ROIC, %", printed, 100 * _roic(profit))
     highest = TABLE_4["Netherlands", "caes", "best"][1]

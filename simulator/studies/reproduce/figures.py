@@ -37,7 +37,7 @@ def number(source: str, label: str, printed: str, ours: float | None, reason: st
     decimals = len(printed.rpartition(" ")[2].partition(".")[2])
     nearest = min(max(ours, ends[0]), ends[-1])
     agrees = bool(abs(ours - nearest) <= 0.5 * 10**-decimals + NOISE)
-    shown = decimals + (abs(ours) < 1000)
+    shown = decimals + (abs(ours) < 1000 and round(ours - nearest, decimals + 1) != 0)
     text, difference = (round(value, shown) + 0.0 for value in (ours, ours - nearest))
     spelled = f"{difference:+,.{shown}f}" if difference else "0"
     return Figure(source, label, printed, f"{text:,.{shown}f}", agrees, reason, nearest, float(ours), spelled)

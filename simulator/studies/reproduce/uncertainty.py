@@ -20,8 +20,8 @@ from simulator.studies.reproduce.data import System
 from simulator.studies.reproduce.figures import Figure, claim, number, numbers
 
 TABLE_5 = {
-    "Full arbitrage": ("3/2", "-1", "40.8/38.6", "100/94.4/81.0/16.9/3.5"),
-    "Arbitrage with A-C": ("3/1", "-1.8", "44.7/9.5", "100/94.1/79.5/20.3/1.9"),
+    "Arbitrage": ("3/2", "-1", "40.8/38.6", "100/94.4/81.0/16.9/3.5"),
+    "Changes A-C": ("3/1", "-1.8", "44.7/9.5", "100/94.1/79.5/20.3/1.9"),
     "Optimal": ("3/1", "-2.4", "73.1/3.4", "100/93.6/76.1/25.3/0.7"),
 }
 TABLE_6 = {"nuclear": (387, 14), "lignite": (189, 38), "coal": (163, 42), "CCGT": (103, 59), "turbine": (55, 94)}
@@ -56,9 +56,9 @@ def without_data(progress: Progress) -> Iterator[Figure]:
     for (one, other), printed in zip(pairwise(technologies), ("93", "74", "43", "16", "0.035"), strict=True):
         hours = crossing_hours(*((1000 * technologies[name][0], technologies[name][1]) for name in (one, other)))
         source, share = "Section 5.1" if other == "lost load" else "Table 6", 100 * (hours or 0) / HOURS_PER_YEAR
-        yield number(source, f"Break-even of {one} and {other}, % of time", printed, share, rounded)
+        yield number(source, f"Break-even {one}/{other}, %", printed, share, rounded)
     base = "The 27% is how far 4.1 lies below 5.6, as the conclusion says. The abstract turns that round."
-    yield number("Abstract", "Foresight's 5.6 overstates 4.1 by, %", "27", 100 * (5.6 / 4.1 - 1), base)
+    yield number("Abstract", "Foresight overstates by, %", "27", 100 * (5.6 / 4.1 - 1), base)
 
 
 def _small_model(value_of_lost_load: float = 8) -> Model:
@@ -71,21 +71,22 @@ def _small_case() -> Iterator[Figure]:
     model = _small_model()
     bare, optimal = optimal_mix(model.without_store())[0], optimal_mix(model)[0]
     arbitrage, cautious = (arbitrage_mix(model, optimal.mix_mw, reserve_mwh)[0] for reserve_mwh in (0.0, 1.0))
+    tie = "A tie. At the lowest load the paper's store fills at once and ours waits, for the same cost."
     cut_off = "The paper seems to drop the decimals instead of rounding."
     yield numbers("Section 4", "No store: base/peak", "2/3", bare.mix_mw)
     yield number("Section 4", "No store: cost of 100 hours", "637", 100 * bare.total_cost / HOURS_PER_YEAR, cut_off)
-    yield numbers("Section 4", "No store: % of time at 1 to 5 or more", "100/93.6/74.5/23.4/4.3", _duration(bare))
+    yield numbers("Section 4", "No store: duration curve, %", "100/93.6/74.5/23.4/4.3", _duration(bare))
     for (name, printed), operation in zip(TABLE_5.items(), (arbitrage, cautious, optimal), strict=True):
         stock = 100 * operation.probability.sum(axis=(0, 1, 2))
         yield numbers("Table 5", f"{name}: base/peak", printed[0], operation.mix_mw)
         yield number(
             "Table 5", f"{name}: change in cost, %", printed[1], _change(operation.total_cost, bare.total_cost)
         )
-        yield numbers("Table 5", f"{name}: % of time full/empty", printed[2], (stock[-1], stock[0]))
-        yield numbers("Table 5", f"{name}: % of time at 1 to 5 or more", printed[3], _duration(operation))
+        yield numbers("Table 5", f"{name}: full/empty, % of time", printed[2], (stock[-1], stock[0]), tie)
+        yield numbers("Table 5", f"{name}: duration curve, %", printed[3], _duration(operation), tie)
     yield numbers("Section 4", "Lost load at 32: base/peak", "3/2", optimal_mix(_small_model(32))[0].mix_mw)
     with_less, with_all = (replace(policy, model=_small_model(5)).total_cost for policy in (cautious, optimal))
-    yield claim("Section 4", "Lost load at 5: changes D-G do not pay", with_less < with_all)
+    yield claim("Section 4", "Lost load at 5: D-G do not pay", with_less < with_all)
 
 
 def _duration(operation: Operation) -> list[float]:
