@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from simulator.report.parts import Report
     from simulator.result import Result
 
-COMMANDS = ("run", "markov", "plan", "value", "size", "calibrate", "sweep")
+COMMANDS = ("run", "markov", "plan", "value", "size", "calibrate", "sweep", "compare")
 
 
 def report_of(result: "Result") -> "Report | None":

@@ -51,10 +51,10 @@ _Named = list[tuple[str, list[str]]]
 
 
 def _merged(sizes: Mapping[str, float], most: int, plural: str) -> tuple[_Named, _Named]:
-    """The groups that keep a name, largest first, and that of the rest if there is one."""
+    """The groups that keep a name, and that of the rest if there is one. A group lists its largest member first."""
+    if len(sizes) <= most:  # in the file's order, so that other settings give the same colours
+        return [(name, [name]) for name in sizes], []
     ranked = sorted(sizes, key=lambda name: -sizes[name])
-    if len(ranked) <= most:
-        return [(name, [name]) for name in ranked], []
     families = defaultdict(list)
     for name in ranked:
         family = colours.family(name)

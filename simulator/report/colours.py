@@ -22,7 +22,7 @@ MUTED = "#8A93A0"
 PALE = "#CDD2D9"
 """The same, for a bar that has text on it."""
 STORAGE, COST, LOST_LOAD, OTHERS = TEAL, VERMILION, "#000000", MIST
-STORES = (TEAL, INDIGO, MINT, VIOLET, BLUE)
+STORES = (TEAL, VIOLET, INDIGO, MINT, BLUE)
 
 RISING = [[0, "#F4F8F3"], [0.35, MINT], [0.7, TEAL], [1, "#12304A"]]
 RISING_UNDER_TEXT = [[0, "#FAFBF8"], [0.6, "#BDE9CF"], [1, "#3FB5A0"]]
@@ -78,7 +78,7 @@ def ordered(count: int) -> list[str]:
     """Colours from light to dark, for cases that have an order."""
     if count == 1:
         return [STORAGE]
-    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in (YELLOW, GREEN, TEAL, BLUE, "#12204A")])
+    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in ("#D2B03C", "#7FA37A", "#3A78A0", "#14204F")])
     places = np.linspace(0, len(stops) - 1, count)
     channels = np.column_stack([np.interp(places, range(len(stops)), channel) for channel in stops.T])
     return ["#" + bytes(rgb).hex() for rgb in channels.round().astype(np.uint8)]

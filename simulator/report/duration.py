@@ -1,7 +1,7 @@
-"""Duration curves: for how much of the time a series lies above each level."""
+"""Price duration curves: for how much of the time the price lies above each level."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,24 +26,16 @@ class Curve(NamedTuple):
     def at(self, percent: float) -> float:
         return float(self.values[np.searchsorted(self.percent, percent, side="right") - 1])
 
-    def part(self, start: float, end: float, unit: str, **options: object) -> Trace:
+    def part(self, start: float, end: float, shape: str, **options: Any) -> Trace:
         inside = (self.percent > start) & (self.percent < end)
         x, y = [start, *self.percent[inside], end], [self.at(start), *self.values[inside]]
-        style = {"units": ("% of the time", unit), "shape": "hv", "width": 2, "legendgroup": self.name, **options}
-        return line(self.name, x, [*y, y[-1]], self.colour, **style)  # type: ignore[arg-type]
+        options |= {"units": ("% of the time", "per MWh"), "shape": shape, "width": 2, "legendgroup": self.name}
+        return line(self.name, x, [*y, y[-1] if shape == "hv" else self.at(end)], self.colour, **options)
 
 
-def curve(name: str, colour: str, values: Floats, weights: Floats | None = None) -> Curve:
-    """`weights` are the values' probabilities or lengths, where those differ."""
-    values = np.asarray(values, dtype=float)
-    if weights is None:
-        falling, percent = np.sort(values)[::-1], 100 * np.arange(len(values)) / len(values)
-    else:
-        order = np.argsort(-values, kind="stable")
-        falling, share = values[order], np.asarray(weights, dtype=float)[order] / np.sum(weights)
-        percent = 100 * np.concatenate([[0.0], np.cumsum(share)[:-1]])
-    kept = kept_ranks(len(values))
-    return Curve(name, colour, percent[kept], falling[kept])
+def curve(name: str, colour: str, prices: Floats) -> Curve:
+    kept = kept_ranks(len(prices))
+    return Curve(name, colour, 100 * kept / len(prices), np.sort(prices)[::-1][kept])
 
 
 def peak_percent(curves: Sequence[Curve]) -> float | None:
@@ -55,18 +47,18 @@ def peak_percent(curves: Sequence[Curve]) -> float | None:
     return cut or None
 
 
-def duration_figure(curves: Sequence[Curve], title: str = PRICE, unit: str = "per MWh") -> tuple[Figure, str]:
+def duration_figure(curves: Sequence[Curve], shape: str = "hv") -> tuple[Figure, str]:
     """The figure, and what its caption should add."""
     cut = peak_percent(curves)
     if cut is None:
-        traces = [each.part(0, 100, unit) for each in curves]
-        return plot(traces, axis(SHARE_OF_TIME, range=[-0.5, 100]), axis(title)), ""
-    traces = [each.part(0, cut, unit, showlegend=False) for each in curves]
-    traces += [each.part(cut, 100, unit, xaxis="x2", yaxis="y2", showlegend=len(curves) > 1) for each in curves]
+        traces = [each.part(0, 100, shape) for each in curves]
+        return plot(traces, axis(SHARE_OF_TIME, range=[-0.5, 100]), axis(PRICE)), ""
+    traces = [each.part(0, cut, shape, showlegend=False) for each in curves]
+    traces += [each.part(cut, 100, shape, xaxis="x2", yaxis="y2", showlegend=len(curves) > 1) for each in curves]
     figure = plot(
         traces,
         axis(f"Top {cut:g}%", domain=[0, 0.22], range=[-0.03 * cut, cut], tickvals=[0, cut]),
-        axis(title, rangemode="tozero"),
+        axis(PRICE, rangemode="tozero"),
         xaxis2=axis(SHARE_OF_TIME, domain=[0.38, 1], range=[0, 100], anchor="y2", tickvals=[cut, 25, 50, 75, 100]),
         yaxis2=axis(anchor="x2", rangemode="tozero"),
     )

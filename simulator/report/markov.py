@@ -88,7 +88,7 @@ def _maps(policy: "pd.DataFrame") -> list[Chart]:
         grids = {label: mean_by_cell(rows, column) for label, rows in views.items()}
         first = next(iter(grids.values()))
         trace = heat_map(loads, stocks, first, scale, (LOAD, STOCK, unit), zmin=limits[0], zmax=limits[1])
-        figure_ = plot([trace], axis(LOAD, zeroline=False), axis(STOCK, showgrid=False, zeroline=False), height=380)
+        figure_ = plot([trace], axis(LOAD, zeroline=False), axis(STOCK, showgrid=False, zeroline=False), height=420)
         return Chart(name, title, caption, figure_, views=grids if len(grids) > 1 else None)
 
     reach = float(policy["store_mw"].abs().max()) or 1.0
@@ -124,7 +124,7 @@ def _threshold(table: "pd.DataFrame", summary: Summary) -> Chart | None:
         traces.append(line(label, rows["hour"], rows["threshold_mwh"], colour, units=units, dash=dash, dots=True))
     if seasons == 1:
         traces.append(line("Mean stock", table["hour"], table["mean_stock_mwh"], MUTED, units=units, dash="dash"))
-    x = axis(f"Hour of the day, UTC{summary['chain']['utc_offset_hours']:+g}", dtick=3)
+    x = axis(f"Hour of the day, UTC{summary['chain']['utc_offset_hours']:+g}", dtick=3, zeroline=False)
     caption = f"The stock falls below the threshold at most {percent(summary['threshold']['quantile'])} of the time."
     figure_ = plot(traces, x, axis(STOCK, rangemode="tozero"))
     return Chart("threshold", "The precautionary reserve, by hour of the day", caption, figure_)

@@ -167,7 +167,20 @@ def heat_map(
 ) -> Trace:
     """`z` goes by (y, x). `units` say what x, y and z are."""
     tips = (f"{escape(unit)}: %{{{key}:{NUMBER}}}" for key, unit in zip("xyz", units, strict=True))
-    key = {"title": {"text": escape(units[2]), "side": "right"}, "thickness": 12, "outlinewidth": 0}
+    key = {
+        "title": {"text": escape(units[2]), "side": "bottom", "font": {"size": 12}},
+        "thickness": 10,
+        "outlinewidth": 0,
+    }
+    key |= {
+        "orientation": "h",
+        "y": 0,
+        "yref": "container",
+        "yanchor": "bottom",
+        "xpad": 0,
+        "nticks": 5,
+        "tickangle": 0,
+    }
     return {
         "type": "heatmap",
         "x": np.asarray(x, dtype=float),
@@ -198,8 +211,8 @@ def upright(text: str, x: float) -> dict[str, Any]:
 def magnitude(values: ArrayLike) -> tuple[float, str]:
     """A divisor that keeps an axis's numbers short, and the word for it, if any."""
     largest = np.abs(np.nan_to_num(np.asarray(values, dtype=float))).max(initial=0.0)
-    for size, word in ((1e9, "billions"), (1e6, "millions")):
-        if largest >= 2 * size:
+    for least, size, word in ((5e10, 1e9, "billions"), (2e6, 1e6, "millions")):
+        if largest >= least:
             return size, word
     return 1.0, ""
 

@@ -18,9 +18,9 @@ FILE_OPTIONS = ("technology", "compare", "load_file", "minus_file")
 LONGEST_LIST = 200
 MOST_CHARACTERS = 100_000
 
-_FOLDERS = re.compile(
-    r"""(?<![^\s"'(=])(?:/|~/|[A-Za-z]:[\\/]|\\\\)(?:[^\\/:"'<>\n]*[^\\/:"'<>\s][\\/])+(?=[^\s\\/])"""
-)
+_WORD = r"""[^\\/:"'<>\s]+"""
+_ROOT = r"""(?<![^\s"'(=])(?:/|~/|[A-Za-z]:[\\/]|\\\\)"""
+_FOLDERS = re.compile(rf"{_ROOT}(?:{_WORD}(?: {_WORD}){{0,2}}[\\/])+(?={_WORD})")
 
 
 def without_folders(text: str) -> str:

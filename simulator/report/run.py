@@ -30,7 +30,7 @@ def report(result: "RunResult") -> Report:
             run_entry.entry_section(result.entry, summary),
             Section("Prices and dispatch", market),
             run_welfare.welfare_section(summary, cases, cast),
-            run_entry.long_run_section(summary, cast),
+            run_entry.long_run_section(summary, cast, result.record.market.regulation.capacity_payment_per_mw_year),
             run_welfare.regulation_section(summary),
             Section("Accounts and checks", [_totals(summary, cases), _checks(summary), _accounts(summary)]),
             _repeat(result),

@@ -61,6 +61,8 @@ def _price_feedback(path: "pd.DataFrame", summary: Summary) -> Chart:
     caption = (
         f"Each dot is the market played at that capacity{', averaged over the mix that enters' if several else ''}."
     )
+    if "capacity_payments" in summary.get("regulation", {}):
+        caption += " Profit includes the capacity payment."
     figure_ = plot(
         traces,
         axis(CAPACITY, rangemode="tozero"),
@@ -110,18 +112,31 @@ def _market_power(summary: Summary) -> Table | None:
     return Table("What market power costs", "Firms hold back capacity; dispatch stays competitive.", (), rows)
 
 
-def long_run_section(summary: Summary, cast: Cast) -> Section:
+def long_run_section(summary: Summary, cast: Cast, payment_per_mw_year: float) -> Section:
     if not (found := summary.get("long_run")):
         return Section("The long run", [])
     lead = "Generators enter too, so the final prices must pay for every plant that is built."
-    parts = [_by_duration(found, cast), _displaced(summary, cast), _spells(found["scarcity"]), _generators(found)]
+    credits = summary.get("regulation", {}).get("capacity_credit", {})
+    paid = {name: payment_per_mw_year * credit for name, credit in credits.items()}
+    if paid:
+        lead += " Fixed costs in this section are net of the capacity payment."
+    parts = [
+        _by_duration(found, cast, paid),
+        _displaced(summary, cast),
+        _spells(found["scarcity"]),
+        _generators(found, paid),
+    ]
     return Section("The long run", parts, lead)
 
 
-def _by_duration(found: Summary, cast: Cast) -> Chart | None:
+def _by_duration(found: Summary, cast: Cast, paid: dict[str, float]) -> Chart | None:
     traces, units = [], ("h", PER_MW_YEAR)
     for name, each in found["profit_by_duration"].items():
-        colour, own, cost = cast.colour(name), [each["own_hours"]], [each["fixed_cost_per_mw_year"]]
+        colour, own, cost = (
+            cast.colour(name),
+            [each["own_hours"]],
+            [each["fixed_cost_per_mw_year"] - paid.get(name, 0.0)],
+        )
         marker = {"symbol": "diamond", "size": 12, "color": colour, "line": {"color": INK, "width": 1}}
         traces.append(line(name, each["hours"], each["profit_per_mw_year"], colour, units=units, legendgroup=name))
         traces.append(points(f"{name}: fixed cost", own, cost, units=units, marker=marker, legendgroup=name))
@@ -129,7 +144,8 @@ def _by_duration(found: Summary, cast: Cast) -> Chart | None:
         return None
     x = axis("Hours of storage (log scale)", type="log", tickvals=[0.5, 1, 2, 4, 8, 12, 24, 48, 168, 720])
     figure_ = plot(traces, x, axis(f"Profit and cost {PER_MW_YEAR}", rangemode="tozero"))
-    caption = "At the final prices. A technology pays where its line reaches its diamond."
+    cost = "its fixed cost less the capacity payment" if paid else "its fixed cost"
+    caption = f"At the final prices. A technology pays if its line reaches its diamond, which is {cost}."
     return Chart("profit_by_duration", "What a MW of storage earns by duration, against its cost", caption, figure_)
 
 
@@ -173,9 +189,16 @@ def _spells(scarcity: Summary) -> Chart | None:
     return Chart("scarcity_spells", "How long scarcity lasts", caption, figure_)
 
 
-def _generators(found: Summary) -> Table:
-    keys = ("hours_in_profit_per_year", "profit_per_mw_year", "fixed_cost_per_mw_year")
-    rows = [[name, *(figure(plant[key]) for key in keys)] for name, plant in found["generators"].items()]
+def _generators(found: Summary, paid: dict[str, float]) -> Table:
+    rows = [
+        [
+            name,
+            figure(plant["hours_in_profit_per_year"]),
+            figure(plant["profit_per_mw_year"]),
+            figure(plant["fixed_cost_per_mw_year"] - paid.get(name, 0.0)),
+        ]
+        for name, plant in found["generators"].items()
+    ]
     header = ["Generator", "Hours in profit a year", "Profit per MW-year", "Fixed cost per MW-year"]
     return Table(
         "How generators recover their fixed cost", "In the hours when the price tops their cost.", header, rows

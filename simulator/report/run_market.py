@@ -84,8 +84,10 @@ def dispatch(record: Record, before: Record | None, cases: Cases, cast: Cast) ->
     prices += [stroke("Price", record.price, INK, width=2), *_reserve_values(record, stores)]
     landmarks = {"Highest price": int(record.price.argmax()), "Lowest price": int(record.price.argmin())}
     if stores:
-        traded_mw = sum(np.abs(record.net_mw[store.name]) for store in market.stores)
-        landmarks = {"Busiest week": busiest_week(traded_mw, market.step_hours), **landmarks}  # type: ignore[arg-type]
+        traded_mw = sum((np.abs(record.net_mw[store.name]) for store in market.stores), np.zeros(1))
+        highest = np.maximum(record.price, (before or record).price)
+        spikes = highest > 3 * abs(np.quantile(highest, 0.9))  # one in view would flatten the other prices
+        landmarks = {"A busy week": busiest_week(traded_mw - spikes * traded_mw.sum(), market.step_hours), **landmarks}
     if before and cases:
         landmarks["Largest price cut"] = int((before.price - record.price).argmax())
     power = power_panel(market, cast, record.net_mw, market.load_mw, record.lost_load_mw)
@@ -103,9 +105,10 @@ def dispatch(record: Record, before: Record | None, cases: Cases, cast: Cast) ->
 
 
 def _reserve_values(record: Record, stores: Sequence[Group]) -> list[Trace]:
-    """Of the store that sells most in each of the largest groups, where its policy states one."""
+    """Of the stores that sell most, where their policies state one."""
     leaders = [(group.members[0], group.colour) for group in stores]
     stated = [(name, colour) for name, colour in leaders if np.isfinite(record.reserve_value[name]).any()]
+    stated.sort(key=lambda leader: -record.discharged_mwh(leader[0]))
     return [
         stroke(f"Reserve value, {name}", record.reserve_value[name], colour, dash="dash")
         for name, colour in stated[:MOST_RESERVE_VALUES]

@@ -56,8 +56,8 @@ def _price_taker(welfare: Summary, cast: Cast) -> Chart | None:
     return Chart(
         "price_taker",
         "What a price taker expects, and what entrants earn",
-        caption + " Grey is the estimate, and colour the outcome.",
-        _pairs(list(found), ("Estimate", promised), ("Earned", earned), "Profit per MW-year", cast),
+        caption or "The estimate takes the prices before entry as given.",
+        _pairs(list(found), ("Estimate", promised), ("Earned", earned), "Market profit per MW-year", cast),
     )
 
 
@@ -71,7 +71,7 @@ def _capture_prices(summary: Summary, cases: tuple[str, str], cast: Cast) -> Cha
     return Chart(
         "capture_price",
         "The prices that renewables capture",
-        f"The mean price of the sales{largest}: grey {cases[0].lower()}, and in colour {cases[1].lower()}.",
+        f"The mean price at which each{largest} sells.",
         _pairs(names, (cases[0], before), (cases[1], after), "Capture price per MWh", cast),
     )
 

@@ -72,7 +72,7 @@ def _grid(shapes: "pd.DataFrame", summary: Summary) -> Chart:
         named_axis([f"{hours:g}" for hours in grid.columns], "Hours to discharge", showline=False),
         named_axis([f"{hours:g}" for hours in grid.index], "Hours to charge"),
         shapes=[ring],
-        height=400,
+        height=440,
     )
     caption = f"Each cell spends {money(summary['budget'])}. ROIC is the present value of net profit over that budget."
     return Chart("shapes", "Return by charge and discharge duration, with the best one ringed", caption, figure_)

@@ -172,17 +172,19 @@ def _heat(grid: Grid, values: np.ndarray, label: str) -> Figure:
     tips = [[escape(f"{each}; {row}") for each in across] for row in grid.labels]
     trace = heat_map(range(len(across)), range(len(grid.cells)), values, RISING, ("", "", label), text=tips)
     trace["hovertemplate"] = "%{text}<br>" + trace["hovertemplate"].rpartition("<br>")[2]
-    return plot([trace], sparse(across, grid.key), sparse(grid.labels, ", ".join(grid.others)), height=400)
+    return plot([trace], sparse(across, grid.key), sparse(grid.labels, ", ".join(grid.others)), height=440)
 
 
 def _capacities(grid: Grid, fields: dict[str, str], command: str) -> Chart | None:
     means = {name: np.nan_to_num(grid.statistic(field)[0]) for name, field in fields.items()}
     if not any(values.any() for values in means.values()):
         return None
-    cast = cast_of({name: values.max() for name, values in means.items()}, {})
+    finished = [i for i, rows in enumerate(*grid.cells.values()) if rows]
+    sample = next(iter(grid.cells.values()))[finished[0]][0]
+    stores = {name: mw.max() for name, mw in means.items() if sample.get(f"agents.{name}.kind") == "store"}
+    cast = cast_of({name: mw.max() for name, mw in means.items() if name not in stores}, stores)
     title = f"{'Capacity that enters' if command == 'run' else 'The capacity mix'}, by {grid.key}"
     caption = "The mean over seeds." if grid.seeded else ""
-    finished = [i for i, rows in enumerate(*grid.cells.values()) if rows]
     if len(grid.values) <= MOST_BARS:
         mixes = {_written(grid.values[i]): {name: values[i] for name, values in means.items()} for i in finished}
         figure_ = stacked_rows(mixes, cast, "Capacity, MW")

@@ -31,12 +31,13 @@ def report(result: Result) -> Report:
     summary, tables = result.summary, result.tables
     curves = tables["curves"].groupby("varied", sort=False) if "curves" in tables else []
     verdict = [_price(tables["curve"], summary), _profit(tables["curve"], summary)] if "curve" in tables else []
-    shape = [_by_duration(tables["durations"], summary), _paying(summary)] if "durations" in tables else []
+    shape = [_by_duration(tables["durations"], summary)] if "durations" in tables else []
+    shape.append(_by_efficiency(tables["efficiencies"], summary))
     return Report(
         _key_figures(summary),
         [
             Section("Does it pay?", [*verdict, _by_year(summary), _metrics(summary)]),
-            Section("What shape pays", [*shape, _by_efficiency(tables["efficiencies"], summary), _ratings(summary)]),
+            Section("What shape pays", [*shape, _paying(summary), _ratings(summary)]),
             Section("Other stores and years", [_variants(varied, rows) for varied, rows in curves]),
             Section("How it trades", [schedule_chart(tables["schedule"], summary["hours"], "Price, flows and stock")]),
             prices_section("value", result.arguments),
