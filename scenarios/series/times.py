@@ -137,8 +137,8 @@ def _place(placing: Placing, stamps: Stamps, zone: Zone | None, flag: Cells | No
     if placing.meaning == "days":
         length = (clock.instants(wall + DAY_S)[0] - clock.instants(wall)[0]).astype(np.int64)
         skipped[:] = False
-    start = np.where(stated, wall - stamps.offset_s, start) + placing.after_s
-    return Times(start, length, skipped & ~stated, placing.meaning, zone)
+    start_s = np.where(stated, wall - stamps.offset_s, start).astype(np.int64) + placing.after_s
+    return Times(start_s, length, skipped & ~stated, placing.meaning, zone)
 
 
 def _is_second(rows: Ints, wall: Ints, fold: Ints, flag: Cells | None) -> np.ndarray:

@@ -39,8 +39,8 @@ def calibrate(
     """Write a scenario whose market reproduces observed prices."""
     from simulator.studies.calibrate import calibrate
 
-    of_load = {"file": load_file, "where": load_where or None, "timezone": load_timezone}
-    of_minus = {"file": minus_file, "timezone": load_timezone} if minus_file else of_load
+    of_load: Reading = {"file": load_file, "where": load_where or None, "timezone": load_timezone}
+    of_minus: Reading = {"file": minus_file, "timezone": load_timezone} if minus_file else of_load
     demand = {**of_load, "column": load}
     renewables = [{**of_minus, "column": column} for column in minus or []] or ([of_minus] if minus_file else [])
     default_out = Path("results", f"{file.stem}-calibrated")
