@@ -93,7 +93,7 @@ def _show(result: "Result") -> None:
     if years := summary["years"]:
         shown = {title: key for title, key in YEARLY.items() if key in years[0]}
         terminal.table(
-            ("Year", *shown), [(str(row["year"]), *(money(row[key]) for key in shown.values())) for row in years]
+            ("Year", *shown), [(str(row["year"]), *(_yearly(row, key) for key in shown.values())) for row in years]
         )
 
 
@@ -146,17 +146,21 @@ def _show_durations(summary: Mapping[str, Any]) -> None:
     for name, verdict in verdicts.items():
         terminal.say(f"{name if name != own else 'This store'} {_paying(verdict)}.")
         if name != own:
-            cost, profit = (verdict[key] for key in ("equal_cost_hours", "equal_profit_hours"))
-            terminal.say(f"It costs the same as this store {_at(cost)}, and nets the same {_at(profit)}.")
+            cost, profit = _at("costs", verdict["equal_cost_hours"]), _at("nets", verdict["equal_profit_hours"])
+            terminal.say(f"Against this store, it {cost}, and {profit}.")
 
 
 def _paying(verdict: Mapping[str, Any]) -> str:
     if verdict["pays_from_hours"] is None:
-        return "pays at no duration"
+        return "does not pay at any duration"
     longest = "any longer duration" if verdict["pays_to_hours"] is None else _hours(verdict["pays_to_hours"])
     best = f"{_hours(verdict['best_hours'])}, with {money(verdict['best_net_profit_per_year'])} a year"
     return f"pays from {_hours(verdict['pays_from_hours'])} to {longest}, and nets most at {best}"
 
 
-def _at(hours: float | None) -> str:
-    return "at no duration" if hours is None else f"at {_hours(hours)}"
+def _at(verb: str, hours: float | None) -> str:
+    return f"never {verb} the same" if hours is None else f"{verb} the same at {_hours(hours)}"
+
+
+def _yearly(row: Mapping[str, Any], key: str) -> str:
+    return "never" if key == "break_even_discharge_hours" and row[key] is None else money(row[key])

@@ -54,6 +54,15 @@ class Prices:
         years = round(self.hours / HOURS_PER_YEAR)
         return years > 0 and abs(self.hours - years * HOURS_PER_YEAR) <= LEAP_HOURS * (1 + years // 4)
 
+    @property
+    def span(self) -> str:
+        return f"{figure(self.hours / 24)} days" if self.hours >= 48 else f"{figure(self.hours)} hours"
+
+    def qualified(self, finding: str) -> str:
+        """A finding in yearly figures, which says so if they rest on less than a year."""
+        is_short = self.hours < HOURS_PER_YEAR and not self.is_whole_years
+        return f"{finding} Yearly figures are scaled from {self.span} of prices." if is_short else finding
+
     def by_year(self) -> dict[int, "Prices"]:
         """The calendar years of a series longer than one, else nothing. Without times they count from 1."""
         if self.hours <= HOURS_PER_YEAR + LEAP_HOURS + SLIVER_HOURS:
@@ -80,17 +89,12 @@ class Prices:
     def notices(self) -> list[str]:
         notices = list(self.series.notices)
         if not self.is_whole_years:
-            span = f"{figure(self.hours / 24)} days" if self.hours >= 48 else f"{figure(self.hours)} hours"
             notices.append(
-                f"The prices cover {span}, not {'a year' if self.hours < HOURS_PER_YEAR else 'whole years'}. Yearly "
-                f"figures are scaled by 8,760 / {figure(self.hours)} hours, and yearly costs and limits are pro-rated, "
-                "as if every season were like these."
+                f"The prices cover {self.span}, not {'a year' if self.hours < HOURS_PER_YEAR else 'whole years'}. "
+                f"Yearly figures are scaled by 8,760 / {figure(self.hours)} hours, and yearly costs and limits are "
+                "pro-rated, as if every season were like these."
             )
-        partial = [
-            f"{year} ({figure(part.hours / 24)} days)"
-            for year, part in self.by_year().items()
-            if not part.is_whole_years
-        ]
+        partial = [f"{year} ({part.span})" for year, part in self.by_year().items() if not part.is_whole_years]
         if partial:
             notices.append(f"By year, each partial year is scaled to a whole one: {', '.join(partial)}.")
         return notices

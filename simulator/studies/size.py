@@ -105,7 +105,7 @@ def size(
     makers = {name: table.copy for name, table in {"shapes": [s._asdict() for s in shapes], **rows}.items() if table}
     return SizeResult(
         name=series.name,
-        finding=_finding(best, settings.budget),
+        finding=series.qualified(_finding(best, settings.budget)),
         summary=summary,
         tables=LazyTables({**makers, "schedule": partial(schedule, operation, series)}),
         notices=tuple(notices),

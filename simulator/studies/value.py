@@ -93,7 +93,7 @@ def value(
     }
     return ValueResult(
         name=series.name,
-        finding=_finding(summary),
+        finding=series.qualified(_finding(summary)),
         summary=summary,
         tables=tables.LazyTables({name: maker for name, maker in makers.items() if callable(maker)}),
         notices=(*series.notices(), *case.notices, *_gap_notice(operation), PRICE_TAKER_WARNING),

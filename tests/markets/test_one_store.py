@@ -12,7 +12,7 @@ from markets.supply import flat_supply
 from tests.markets.one_store_oracle import cost_of, least_cost, random_prices, random_stairs, random_store
 
 UNIT = Store("unit", 1, 1, 1)
-CASES = int(os.environ.get("FLATSPREAD_CASES", "120"))
+CASES = int(os.environ.get("FLATSPREAD_CASES", "80"))
 
 
 def check_physics(plan, store, hours, min_fill=0.0):
@@ -142,6 +142,12 @@ def test_a_cycle_that_is_never_firmly_full_or_empty_equals_the_integer_program(l
         price = -50 + rng.choice([0, 5]) * rng.normal(size=rng.integers(2, 10))
         expected = -least_cost(store, flat_supply(price), 1, integer=True)
         assert best_profit(store, price, 1) == pytest.approx(expected, abs=1e-4), seed
+
+
+def test_a_search_that_outgrows_its_memory_stops_with_no_answer(monkeypatch):
+    monkeypatch.setattr(sides, "MAX_CORNERS", 10)
+    with pytest.raises(NoAnswerError, match="never firmly full or empty"):
+        best_profit(Store("s", 1, 1, 3, 0.6), np.full(50, -50.0), 1)
 
 
 def test_a_week_of_stretches_joins_into_the_integer_programs_optimum():

@@ -95,6 +95,7 @@ def test_part_of_a_year_is_scaled_with_a_notice(flatspread, week):
     done = flatspread("value", week, "--fixed-cost", 7300, "--json")
     assert (done.json["profit"], done.json["profit_per_year"], done.json["raop"]) == pytest.approx((280, 365 * 40, 20))
     assert "cover 7 days, not a year" in done.err
+    assert "scaled from 7 days" in simulator.value(week).finding
     assert "flatspread calibrate" in done.err
 
 
