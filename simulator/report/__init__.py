@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from simulator.report.parts import Report
     from simulator.result import Result
 
-COMMANDS = ("run", "markov", "plan", "value", "size", "calibrate", "sweep", "compare")
+COMMANDS = ("run", "markov", "plan", "value", "size", "calibrate", "sweep", "compare", "reproduce")
 
 
 def report_of(result: "Result") -> "Report | None":

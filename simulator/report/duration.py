@@ -52,7 +52,7 @@ def duration_figure(curves: Sequence[Curve], shape: str = "hv") -> tuple[Figure,
     cut = peak_percent(curves)
     if cut is None:
         traces = [each.part(0, 100, shape) for each in curves]
-        return plot(traces, axis(SHARE_OF_TIME, range=[-0.5, 100]), axis(PRICE)), ""
+        return plot(traces, axis(SHARE_OF_TIME, range=[-0.5, 100]), axis(PRICE, rangemode="tozero")), ""
     traces = [each.part(0, cut, shape, showlegend=False) for each in curves]
     traces += [each.part(cut, 100, shape, xaxis="x2", yaxis="y2", showlegend=len(curves) > 1) for each in curves]
     figure = plot(

@@ -43,6 +43,8 @@ class Table:
     text_columns: int = 1
     """These come first and align left; the rest hold figures."""
     wide: bool = False
+    folds: bool = True
+    """If it is long, it waits for a click."""
 
     kind = "table"
 

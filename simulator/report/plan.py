@@ -34,14 +34,15 @@ def report(result: Result) -> Report:
     scenario = options.pop("scenario")
     cast = _cast(tables.get("case_mix", mix))
     system = [_capacity(mix, cast), _energy(mix, cast), _mix_table(mix)]
-    operation = [_dispatch(result, scenario.market, cast)]
-    weeks = [_weeks_fit(tables["net_load_duration"], summary), _weeks(tables["weeks"])] if "weeks" in tables else []
+    operation: list[Chart | Table] = [_dispatch(result, scenario.market, cast)]
+    if "weeks" in tables:
+        operation += [_weeks_fit(tables["net_load_duration"], summary), _weeks(tables["weeks"])]
     return Report(
         _key_figures(summary),
         [
             Section("The system", system),
             Section("Other caps and storage", _case_parts(result, cast) if "cases" in tables else []),
-            Section("How it runs", [*operation, *weeks]),
+            Section("How it runs", operation),
             scenario_section("plan", scenario, flags(options, joined=("co2_caps",))),
         ],
     )

@@ -3,6 +3,7 @@
 Every function here takes plain text and escapes it.
 """
 
+import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -35,7 +36,6 @@ STYLE = {
     "legend": {
         "orientation": "h",
         "x": 0,
-        "xref": "container",
         "y": 0,
         "yref": "container",
         "yanchor": "bottom",
@@ -75,7 +75,7 @@ def finished(figure: Figure, title: str | None = None) -> Figure:
     layout = {**figure["layout"], "template": {"layout": STYLE}}
     if title:
         heading = {"text": escape(title), "x": 0, "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 20}}
-        layout |= {"title": heading, "margin": {"t": 60, "r": 30}, "height": layout["height"] + 130}
+        layout |= {"title": heading, "margin": {"t": 60, "r": 30, "l": 90}, "height": layout["height"] + 130}
     return {"data": figure["data"], "layout": layout}
 
 
@@ -101,7 +101,7 @@ def line(
     """`units` are those of x and y in the tooltip."""
     return {
         "type": "scatter",
-        "name": escape(name, 40),
+        "name": escape(name),
         "x": np.asarray(x, dtype=float),
         "y": np.asarray(y, dtype=float),
         "mode": "lines+markers" if dots or np.size(x) == 1 else "lines",
@@ -116,10 +116,16 @@ def points(name: str, x: ArrayLike, y: ArrayLike, colour: str = INK, *, size: in
     return line(name, x, y, colour, **{"mode": "markers", "marker": marker, "cliponaxis": False, **options})
 
 
+def shade(x: ArrayLike, y: ArrayLike, colour: str, fill: str = "toself", **options: Any) -> Trace:
+    """A filled area with no outline, tooltip or place in the legend."""
+    quiet = {"mode": "lines", "showlegend": False, "hoverinfo": "skip", "hovertemplate": None}
+    return {**line("", x, y, width=0), **quiet, "fill": fill, "fillcolor": colour, **options}
+
+
 def columns(name: str, x: ArrayLike, y: ArrayLike, colour: str, *, unit: str = "", **options: Any) -> Trace:
     return {
         "type": "bar",
-        "name": escape(name, 40),
+        "name": escape(name),
         "x": np.asarray(x, dtype=float),
         "y": np.asarray(y, dtype=float),
         "marker": {"color": colour},
@@ -135,7 +141,7 @@ def bars(name: str, values: ArrayLike, colour: str | Sequence[str], labels: Sequ
     return {
         "type": "bar",
         "orientation": "h",
-        "name": escape(name, 40),
+        "name": escape(name),
         "x": lengths,
         "y": np.arange(len(lengths), dtype=float),
         "marker": {"color": colour if isinstance(colour, str) else list(colour)},
@@ -150,7 +156,7 @@ def ranking(names: Sequence[str], traces: Sequence[Trace], title: str, **layout:
     """A row of `bars` for each name, from the top down, with room for their labels."""
     lengths = np.nan_to_num(np.concatenate([trace["x"] for trace in traces]))
     low, high = min(lengths.min(), 0.0), max(lengths.max(), 0.0)
-    room = 0.3 * (high - low) or 1.0
+    room = 0.35 * (high - low) or 1.0
     x = axis(title, showgrid=True, range=[low - room if low < -0.01 * room else low, high + room], nticks=5)
     y = named_axis(names, range=[len(names) - 0.5, -0.5])
     row_height = max(
@@ -208,10 +214,10 @@ def upright(text: str, x: float) -> dict[str, Any]:
     return {"type": "line", **ends, "line": rule, "label": {**label, "padding": 4, "font": {"size": 11}}}
 
 
-def magnitude(values: ArrayLike) -> tuple[float, str]:
+def magnitude(values: ArrayLike, thousands_from: float = math.inf) -> tuple[float, str]:
     """A divisor that keeps an axis's numbers short, and the word for it, if any."""
     largest = np.abs(np.nan_to_num(np.asarray(values, dtype=float))).max(initial=0.0)
-    for least, size, word in ((5e10, 1e9, "billions"), (2e6, 1e6, "millions")):
+    for least, size, word in ((5e10, 1e9, "billions"), (2e6, 1e6, "millions"), (thousands_from, 1e3, "thousands")):
         if largest >= least:
             return size, word
     return 1.0, ""

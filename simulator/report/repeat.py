@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
+from scenarios import catalogue
 from simulator.report.parts import Listing, Section, Table
 from simulator.version import __version__
 
@@ -83,7 +84,9 @@ def scenario_section(
     command: str, scenario: "Scenario", options: Sequence[str] = (), facts: Mapping[str, str] | None = None
 ) -> Section:
     """For a command that takes a scenario and `--set`."""
-    source = file_name(scenario.source)
+    source = file_name(scenario.source) or "scenario.toml"
+    if scenario.source == scenario.name and scenario.folder != catalogue.FOLDER:  # made in Python, and listed in full
+        source += ".toml"
     settings = [f"{key}={_toml(value, key.rpartition('.')[2])}" for key, value in scenario.settings.items()]
     words = [command, source, *(word for setting in settings for word in ("--set", setting)), *options]
     stated = {"Scenario": source, "Settings": "; ".join(settings) or "none", **(facts or {})}

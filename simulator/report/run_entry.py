@@ -7,7 +7,7 @@ import numpy as np
 from simulator.report.cast import Cast
 from simulator.report.colours import COST, INK, MUTED, STORAGE, faint
 from simulator.report.parts import Chart, Section, Table
-from simulator.report.plot import axis, bars, columns, line, named_axis, plot, pointer, points, ranking
+from simulator.report.plot import axis, bars, columns, line, named_axis, plot, pointer, points, ranking, shade
 from simulator.wording import figure, money, percent
 
 if TYPE_CHECKING:
@@ -36,13 +36,12 @@ def _price_feedback(path: "pd.DataFrame", summary: Summary) -> Chart:
         path[key].to_numpy() for key in ("power_mw", "profit_per_mw_year", "fixed_cost_per_mw_year")
     )
     at, units = int(path["is_result"].to_numpy().argmax()), ("MW", PER_MW_YEAR)
-    quiet = {"showlegend": False, "hoverinfo": "skip", "hovertemplate": None, "width": 0, "mode": "lines"}
+    built = np.arange(at + 1)
     traces = [
-        line("Fixed cost", power[: at + 1], fixed[: at + 1], **quiet),
-        line("Profit", power[: at + 1], profit[: at + 1], fill="tonexty", fillcolor=faint(STORAGE, 0.1), **quiet),
+        shade([*power[built], *power[built[::-1]]], [*profit[built], *fixed[built[::-1]]], faint(STORAGE, 0.1)),
         line("Profit", power, profit, STORAGE, units=units, width=3, dots=True),
         line("Fixed cost", power, fixed, COST, units=units, dash="dash"),
-        line("Profit if prices held", power[[0, -1]], profit[[0, 0]], MUTED, units=units, dash="dot", width=1.5),
+        line("A price taker's estimate", power[[0, -1]], profit[[0, 0]], MUTED, units=units, dash="dot", width=1.5),
         points("Result", power[[at]], profit[[at]], units=units, showlegend=False),
     ]
     if not power[at]:
@@ -67,7 +66,14 @@ def _price_feedback(path: "pd.DataFrame", summary: Summary) -> Chart:
         traces,
         axis(CAPACITY, rangemode="tozero"),
         axis(f"Profit and cost {PER_MW_YEAR}", rangemode="tozero"),
-        annotations=[pointer(label, power[at], profit[at], *((20, 50) if power[at] else (60, -50)))],
+        annotations=[
+            pointer(
+                label,
+                power[at],
+                profit[at],
+                *((20, 50) if power[at] else (70, 40 if 2 * profit[0] < fixed[0] else -50)),
+            )
+        ],
     )
     return Chart("price_feedback", title, caption, figure_)
 
@@ -144,8 +150,8 @@ def _by_duration(found: Summary, cast: Cast, paid: dict[str, float]) -> Chart | 
         return None
     x = axis("Hours of storage (log scale)", type="log", tickvals=[0.5, 1, 2, 4, 8, 12, 24, 48, 168, 720])
     figure_ = plot(traces, x, axis(f"Profit and cost {PER_MW_YEAR}", rangemode="tozero"))
-    cost = "its fixed cost less the capacity payment" if paid else "its fixed cost"
-    caption = f"At the final prices. A technology pays if its line reaches its diamond, which is {cost}."
+    diamond = "its fixed cost less the capacity payment" if paid else "its fixed cost"
+    caption = f"At the final prices. A technology pays if its line reaches its diamond, which is {diamond}."
     return Chart("profit_by_duration", "What a MW of storage earns by duration, against its cost", caption, figure_)
 
 

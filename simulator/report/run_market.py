@@ -11,7 +11,7 @@ from simulator.report.colours import INK, MUTED, faint
 from simulator.report.dispatch import active_stores, power_panel, stock_panel
 from simulator.report.duration import curve, duration_figure
 from simulator.report.parts import Chart
-from simulator.report.plot import PRICE, Trace, axis, line, plot, upright
+from simulator.report.plot import PRICE, Trace, axis, line, plot, shade, upright
 from simulator.report.timeline import Panel, busiest_week, stroke, timeline
 
 Cases = tuple[str, str] | None
@@ -70,9 +70,8 @@ def _blocks(group: Group, left: Floats, right: Floats, cost: Floats) -> list[Tra
     ground, gap = np.zeros(len(cost)), np.full(len(cost), np.nan)
     area = np.column_stack([left, left, right, right]).ravel(), np.column_stack([ground, cost, cost, ground]).ravel()
     top = np.column_stack([left, right, gap]).ravel(), np.column_stack([cost, cost, gap]).ravel()
-    fill = {"fill": "tozeroy", "fillcolor": faint(group.colour, 0.7), "hoverinfo": "skip", "hovertemplate": None}
     return [
-        line(group.label, *area, group.colour, width=0, showlegend=False, legendgroup=group.label, **fill),
+        shade(*area, faint(group.colour, 0.7), "tozeroy", legendgroup=group.label),
         line(group.label, *top, group.colour, width=4, units=("MW", "per MWh"), legendgroup=group.label),
     ]
 

@@ -36,7 +36,7 @@ def _gains(welfare: Summary, cast: Cast, wide: bool) -> Chart:
     parties += [("Permit sales", welfare["permit_revenue"], MUTED)] if welfare["permit_revenue"] else []
     parties = sorted([("Consumers", welfare["consumers"], MUTED), *parties], key=lambda party: -party[1])
     names, amounts, colours = zip(*parties, ("In all", welfare["total"], INK), strict=True)
-    size, unit = magnitude(amounts)
+    size, unit = magnitude(amounts, thousands_from=2e4)
     scaled = np.array(amounts) / size
     scaled[np.abs(scaled) < 1e-6 * np.abs(scaled).max()] = 0.0  # what is left of zero profit after rounding
     trace = bars(in_unit("Gain", unit), scaled, colours, [figure(amount, signed=True) for amount in scaled])

@@ -11,7 +11,19 @@ from simulator.report.cast import cast_of
 from simulator.report.colours import PALETTE, RISING, STORAGE, faint, ordered
 from simulator.report.mix import stacked_rows
 from simulator.report.parts import Chart, KeyFigure, Report, Section, Table
-from simulator.report.plot import Figure, Trace, axis, escape, heat_map, in_unit, line, magnitude, named_axis, plot
+from simulator.report.plot import (
+    Figure,
+    Trace,
+    axis,
+    escape,
+    heat_map,
+    in_unit,
+    line,
+    magnitude,
+    named_axis,
+    plot,
+    shade,
+)
 from simulator.report.repeat import flags, scenario_section, without_folders
 from simulator.result import Result
 from simulator.studies.sweep_table import spelled
@@ -51,7 +63,7 @@ class Grid:
 
     @property
     def labels(self) -> list[str]:
-        return [", ".join(map(_written, values)) for values in self.cells]
+        return [" · ".join(map(_written, values)) for values in self.cells]
 
     @property
     def seeded(self) -> bool:
@@ -107,9 +119,9 @@ def _title(field: str) -> tuple[str, str, float]:
 
 def _charts(grid: Grid, fields: Sequence[str], command: str) -> list[Chart | None]:
     capacities = {name: field for field in fields if (name := _technology(field)) is not None}
+    fields = [field for field in fields if field == "total_cost" or np.nan_to_num(grid.statistic(field)).any()]
     if len(grid.cells) > 1 or not capacities:
-        varying = [field for field in fields if field in TITLES or np.nanmax(grid.statistic(field)) > 0]
-        return [_chart(grid, field) for field in varying[:MOST_CHARTS]]
+        return [_chart(grid, field) for field in fields[:MOST_CHARTS]]
     return [_capacities(grid, capacities, command), *(_chart(grid, field) for field in fields if field in TITLES)]
 
 
@@ -131,11 +143,10 @@ def _lines(grid: Grid, name: str, field: str, row: int, colour: str, factor: flo
     style: dict[str, Any] = {"units": ("" if numeric else None, unit), "legendgroup": name, "dots": len(x) <= 40}
     if not numeric:
         style |= {"dash": "dot", "width": 1, "marker": {"size": 10}}
-    band: dict[str, Any] = {"width": 0, "showlegend": False, "hoverinfo": "skip", "hovertemplate": None}
-    known, traces = ~np.isnan(mean), []
+    known, traces = np.flatnonzero(~np.isnan(mean)), []
     if grid.seeded:
-        outline = [np.append(a[known], b[known][::-1]) for a, b in ((np.array(x), np.array(x)), (low, high))]
-        traces.append(line(name, *outline, fill="toself", fillcolor=faint(colour, 0.18), legendgroup=name, **band))
+        around = np.array(x)[[*known, *known[::-1]]]
+        traces.append(shade(around, [*low[known], *high[known[::-1]]], faint(colour, 0.18), legendgroup=name))
     return [*traces, line(name, x, mean, colour, **style)]
 
 
@@ -156,7 +167,7 @@ def _chart(grid: Grid, field: str) -> Chart:
             for row, name in enumerate(grid.labels)
             for trace in _lines(grid, name or title, field, row, colours[row], factor / size, unit)
         ]
-        lines = {"title": {"text": escape(", ".join(grid.others))}}
+        lines = {"title": {"text": escape(" · ".join(grid.others))}}
         figure_ = plot(traces, _along(grid)[1], {"title": {"text": escape(label, 40)}}, legend=lines)
         caption = seeds + (", on a band from the least to the most." if grid.seeded else ".")
     return Chart(field, f"{title} by {grid.key}", caption, figure_)
@@ -172,15 +183,16 @@ def _heat(grid: Grid, values: np.ndarray, label: str) -> Figure:
     tips = [[escape(f"{each}; {row}") for each in across] for row in grid.labels]
     trace = heat_map(range(len(across)), range(len(grid.cells)), values, RISING, ("", "", label), text=tips)
     trace["hovertemplate"] = "%{text}<br>" + trace["hovertemplate"].rpartition("<br>")[2]
-    return plot([trace], sparse(across, grid.key), sparse(grid.labels, ", ".join(grid.others)), height=440)
+    return plot([trace], sparse(across, grid.key), sparse(grid.labels, " · ".join(grid.others)), height=440)
 
 
 def _capacities(grid: Grid, fields: dict[str, str], command: str) -> Chart | None:
     means = {name: np.nan_to_num(grid.statistic(field)[0]) for name, field in fields.items()}
     if not any(values.any() for values in means.values()):
         return None
-    finished = [i for i, rows in enumerate(*grid.cells.values()) if rows]
-    sample = next(iter(grid.cells.values()))[finished[0]][0]
+    (cells,) = grid.cells.values()
+    finished = [i for i, rows in enumerate(cells) if rows]
+    sample = cells[finished[0]][0]
     stores = {name: mw.max() for name, mw in means.items() if sample.get(f"agents.{name}.kind") == "store"}
     cast = cast_of({name: mw.max() for name, mw in means.items() if name not in stores}, stores)
     title = f"{'Capacity that enters' if command == 'run' else 'The capacity mix'}, by {grid.key}"
@@ -215,13 +227,14 @@ def _failures(summary: Row) -> Table:
     return Table("Runs that failed", "", [*keys, "Reason"], rows, len(keys) + 1, wide=True)
 
 
+def _typed(cell: Any) -> str:
+    return without_folders(cell) if isinstance(cell, str) else str(cell).lower()
+
+
 def _repeat(result: Result) -> Section:
     summary, options = result.summary, dict(result.summary["options"])
     options["no_entry"] = options.pop("entry", True) is False
-    varied = [
-        f"{key}={','.join(without_folders(value) if isinstance(value, str) else str(value).lower() for value in values)}"
-        for key, values in summary["vary"].items()
-    ]
+    varied = [f"{key}={','.join(map(_typed, values))}" for key, values in summary["vary"].items()]
     words = flags({"command": summary["command"], "vary": varied, **options})
     facts = {"Seed": str(options["seed"])} if "seed" in options else {}
     return scenario_section("sweep", result.arguments["scenario"], words, facts)

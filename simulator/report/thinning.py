@@ -18,7 +18,7 @@ def kept_steps(series: Sequence[Floats], most: int) -> Ints:
         return np.arange(steps)
     keep = np.zeros(steps, dtype=bool)
     keep[:: math.ceil(steps / (0.75 * most))] = keep[-1] = True
-    length = math.ceil(steps / max(1, (most - np.count_nonzero(keep)) // (2 * len(series))))
+    length = math.ceil(steps / max(1, (most - int(keep.sum())) // (2 * len(series))))
     starts = np.arange(0, steps, length)
     for values in series:
         stretches = np.pad(values, (0, len(starts) * length - steps), mode="edge").reshape(-1, length)

@@ -17,7 +17,7 @@ HOURS = 4 * 168
 
 @pytest.fixture(scope="module")
 def figures():
-    return simulator.reproduce().figures
+    return simulator.reproduce().table
 
 
 def ours(table, text):
@@ -113,25 +113,25 @@ def test_a_claim_fails_on_prices_that_do_not_bear_it_out(flatspread):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_propositions_hold_on_random_prices(tmp_path, seed):
     file = write(tmp_path / "prices.csv", 201, "15min", price=np.random.default_rng(seed).normal(40, 30, 201))
-    table = simulator.reproduce("durations", data=file).figures
+    table = simulator.reproduce("durations", data=file).table
     assert table[table["from_data"]]["agrees"].tolist() == 7 * [True]
 
 
 @pytest.mark.parametrize("paper", ["durations", "levelized-cost", "dimensioning"])
 def test_prices_with_no_spread_give_a_table(tmp_path, paper):
-    assert simulator.reproduce(paper, data=write(tmp_path / "flat.csv", 24, price=0.0)).figures["from_data"].any()
+    assert simulator.reproduce(paper, data=write(tmp_path / "flat.csv", 24, price=0.0)).table["from_data"].any()
 
 
 def test_sizing_figures_are_those_of_the_size_command(tmp_path):
     file = write(tmp_path / "prices.csv", 72, price=synthetic.series("price", 72))
-    table = simulator.reproduce("dimensioning", data=file).figures
+    table = simulator.reproduce("dimensioning", data=file).table
     best = simulator.size(file, technology="caes", tariff=20).summary["best"]
     assert ours(table, "tariff 20: net profit") == pytest.approx(best["net_profit"])
 
 
 def test_the_cost_of_no_store_is_that_of_the_screening_curve(tmp_path):
     series = weather(30_000, 8000, 6000)
-    table = simulator.reproduce("uncertainty", data=write(tmp_path / "system.csv", **series)).figures
+    table = simulator.reproduce("uncertainty", data=write(tmp_path / "system.csv", **series)).table
     residual_mw = 5000 * np.round((series["load"] - series["wind"] - series["solar"]) / 5000)
     hours = [8760 * np.mean(residual_mw >= level) for level in range(5000, 40_000, 5000)]
     costs = ((387e3, 14), (189e3, 38), (163e3, 42), (103e3, 59), (55e3, 94), (0, 18_000))
@@ -151,7 +151,7 @@ def test_the_value_of_storage_follows_from_the_plans(tmp_path, monkeypatch):
         return task.number, Outcome({"generation_cost": cost, "capacity_mw": each, "energy_share": each, **rest})
 
     monkeypatch.setattr(decarbonization, "perform_locally", lambda tasks, workers: (plan(task) for task in tasks))
-    table = simulator.reproduce("decarbonization", data=write(tmp_path / "system.csv", **weather(500))).figures
+    table = simulator.reproduce("decarbonization", data=write(tmp_path / "system.csv", **weather(500))).table
     assert ours(table, "2 h at 20 GW, 10 years") == pytest.approx(sum(10 / 1.1**year for year in range(1, 11)))
     assert ours(table, "Cap 100, 30 GW of 10 h: fall in cost") == pytest.approx(7.5)
 
@@ -195,6 +195,6 @@ def test_every_paper_has_figures_that_need_no_data(figures):
 
 
 def test_belgian_prices_bear_out_every_claim_on_levelized_cost(shared):
-    table = simulator.reproduce("levelized-cost", data=shared / "data" / "be_prices_2015.csv").figures
+    table = simulator.reproduce("levelized-cost", data=shared / "data" / "be_prices_2015.csv").table
     assert table[table["from_data"]]["agrees"].all()
     assert "yes (earns 44,667)" in set(table["ours"])

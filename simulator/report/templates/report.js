@@ -36,8 +36,8 @@ function swatchOf(trace) {
 
 // Plotly's own legend takes its room from the chart, and on a phone leaves little. This one wraps like text.
 function addLegend(card, plot, chart) {
-  const entities = { "<br>": " ", "&lt;": "<", "&gt;": ">", "&#123;": "{", "&#36;": "$", "&amp;": "&" };
-  const plain = (text) => text.replace(/<br>|&#?\w+;/g, (entity) => entities[entity]);
+  const entities = { "&lt;": "<", "&gt;": ">", "&#123;": "{", "&#36;": "$", "&amp;": "&" };
+  const plain = (text) => text.replace(/&#?\w+;/g, (entity) => entities[entity]);
   const title = chart.figure.layout.legend?.title.text;
   if (title) card.querySelector(".legend").append(`${plain(title)}:`);
   for (const entry of legendOf(chart)) {

@@ -51,7 +51,7 @@ class ReproduceResult(Result):
     command = "reproduce"
 
     @property
-    def figures(self) -> pd.DataFrame:
+    def table(self) -> pd.DataFrame:
         """A row for each figure: the paper's, ours, the difference and its reason."""
         return self.tables["figures"]
 
@@ -87,6 +87,7 @@ def reproduce(
         summary={"data": None if data is None else os.fspath(data), "papers": papers, "figures": rows},
         tables={"figures": _table(rows)},
         notices=tuple(notices),
+        arguments={**columns, **options},
     )
 
 

@@ -77,6 +77,7 @@ _MAKERS = {
     "value_without_trade": lambda: simulator.value([50.0] * 48, efficiency=0.8),
     "size": lambda: simulator.size(prices(10), hours=[2, 4, 8]),
     "calibrate": _calibrated,
+    "reproduce": lambda: simulator.reproduce("durations"),
     "compare": lambda: simulator.compare(_hostile(4), entry=False),
     "sweep": lambda: simulator.sweep(_hostile(2), {"market.co2_price": [0, 50, -1], "entry.firms": [1, 2]}, workers=1),
 }

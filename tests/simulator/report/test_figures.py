@@ -18,6 +18,7 @@ from simulator.report import colours, report_of
 from simulator.report.parts import Listing
 from simulator.report.repeat import without_folders
 from simulator.result import Result
+from tests.random_markets import random_market
 from tests.simulator.report.examples import NAMES, example, market, write_prices
 
 
@@ -50,7 +51,8 @@ def test_every_chart_is_a_valid_plotly_figure_with_a_title_a_caption_and_labelle
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("run", {"price_feedback", "price_duration", "merit_order", "dispatch", "welfare", "price_taker", "capture_price"}),
+        ("run", {"price_feedback", "price_duration", "merit_order", "dispatch"}),
+        ("run", {"welfare", "price_taker", "capture_price"}),
         ("long_run", {"profit_by_duration", "displaced", "scarcity_spells"}),
         ("markov", {"policy", "threshold", "stock", "load_duration"}),
         ("plan", {"capacity_by_case", "energy_by_case", "storage_value", "weeks"}),
@@ -62,6 +64,15 @@ def test_every_chart_is_a_valid_plotly_figure_with_a_title_a_caption_and_labelle
 )  # fmt: skip
 def test_each_command_has_its_charts(name, expected):
     assert expected <= charts(example(name)).keys()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_supply_stacks_up_to_the_load_in_any_market(seed):
+    document = random_market(seed, negative=seed % 2 == 0, entrants=seed % 3, invest=seed % 4 == 1)
+    result = simulator.run(scenarios.from_dict(document), feedback_path=False)
+    stacked = [t["y"] for t in charts(result)["dispatch"].figure["data"] if t.get("stackgroup", "stock") != "stock"]
+    assert sum(stacked)[:-1] == pytest.approx(result.hourly["load_mw"], abs=1e-4)
+    assert "report.html" in result.files()
 
 
 def test_the_signature_chart_marks_where_profit_meets_fixed_cost():
@@ -80,7 +91,8 @@ def test_the_merit_order_of_a_day_is_its_three_plants_side_by_side():
 def test_the_bars_of_welfare_sum_to_the_fall_in_total_cost():
     summary, (bars,) = example("run").summary, charts(example("run"))["welfare"].figure["data"]
     assert bars["x"][:-1].sum() == pytest.approx(bars["x"][-1])
-    assert bars["x"][-1] == pytest.approx(summary["before"]["total_cost"] - summary["total_cost"])
+    assert bars["name"] == "Gain, thousands"
+    assert 1000 * bars["x"][-1] == pytest.approx(summary["before"]["total_cost"] - summary["total_cost"])
 
 
 def test_an_entrant_that_pays_has_its_cost_on_its_curve_net_of_the_capacity_payment():
@@ -139,6 +151,7 @@ def test_a_technology_has_one_colour_in_every_chart_and_command():
         "calibrate {prices} --price price --load load_mw --timezone UTC",
         "sweep one-day --vary market.co2_price=0,5 --seeds 1,2 --no-entry --workers 1",
         "compare one-day --seed 2",
+        "reproduce durations",
     ],
     ids=lambda arguments: arguments.split()[0],
 )

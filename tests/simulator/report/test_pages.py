@@ -8,7 +8,7 @@ import pytest
 from simulator.report import report_of, timeline
 from tests.simulator.report.examples import BOLD, ENTITY, FIELD, HOSTILE, SCRIPT, example
 
-PAGES = ("run", "long_run", "one_step", "markov", "plan", "value", "size", "calibrate", "sweep", "compare")
+PAGES = ("run", "long_run", "one_step", "markov", "plan", "value", "size", "calibrate", "sweep", "compare", "reproduce")
 MARKS = ".js-line, .js-fill, .point, .hm image"
 
 
