@@ -19,7 +19,7 @@ def standings(game: Game) -> list[dict[str, Any]]:
     last = game.played[-1].plays if game.played else {}
     return [
         {
-            "rank": game.rank(team),
+            "rank": game.ranks[team],
             "name": game.teams[team].name,
             "score": score,
             "mw": last[team].choice.mw if team in last else None,

@@ -73,7 +73,8 @@ class ProfitCurve:
         slope = np.minimum(np.diff(profit) / np.diff(knots), -1e-300)
         with np.errstate(over="ignore"):
             tops = np.clip((knots[:-1] - profit[:-1] / slope) / 2, knots[:-1], knots[1:])
-        leases = np.append(0.0, np.maximum(tops, 0.0).round(1))
+        tenths = 10 * np.maximum(tops, 0.0)  # leases come in tenths of a MW
+        leases = np.concatenate([[0.0], np.floor(tenths), np.ceil(tenths)]) / 10
         profits = leases * np.interp(leases, knots, profit)
         return float(leases[profits.argmax()]), float(profits.max())
 

@@ -59,7 +59,7 @@ def pause(game: Game, paused: bool, now: float) -> list[Record]:
 
 
 def recover(game: Game, now: float) -> list[Record]:
-    """After a restart an open round is paused, with time for phones to reconnect, and never closed behind one's back."""
+    """After a restart an open round is paused, with time for phones to reconnect, even if its time has run out."""
     if game.stage.phase != "open":
         return []
     return [_with_clock(game.stage, max(_left(game, now), EXTRA_SECONDS), now, paused=True)]

@@ -8,8 +8,8 @@ import psutil
 
 from markets.errors import InputError
 
-VIRTUAL = ("docker", "br-", "bridge", "veth", "vethernet", "virbr", "vmnet", "vmware", "vbox", "virtualbox", "tun", "utun",
-           "tap", "tailscale", "wg", "zt", "ppp")  # fmt: skip
+VIRTUAL = ("docker", "br-", "bridge", "veth", "vethernet", "virbr", "vmnet", "vmware", "vbox", "virtualbox",
+           "tun", "utun", "tap", "tailscale", "wg", "zt", "ppp")  # fmt: skip
 """How the names of interfaces begin that belong to containers, virtual machines and VPNs."""
 
 

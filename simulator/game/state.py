@@ -131,8 +131,11 @@ class Game:
         }
         return dict(sorted(totals.items(), key=lambda item: -item[1]))
 
-    def rank(self, team: int) -> int:
-        return 1 + sum(round(score, 2) > round(self.scores[team], 2) for score in self.scores.values())
+    @cached_property
+    def ranks(self) -> dict[int, int]:
+        """Equal scores share a place."""
+        scores = [round(score, 2) for score in self.scores.values()]
+        return {team: scores.index(score) + 1 for team, score in zip(self.scores, scores, strict=True)}
 
     def seconds_left(self, now: float) -> float | None:
         return self.stage.paused_seconds if self.stage.ends_at is None else max(self.stage.ends_at - now, 0.0)

@@ -103,5 +103,5 @@ def _check_header(path: Path) -> None:
         raise InputError(f"{path}: is not a flatspread game. {LEFT_ALONE}")
     if version != FORMAT:
         raise InputError(
-            f"{path}: has format {version}, and this flatspread reads format {FORMAT}. Upgrade to resume it. {LEFT_ALONE}"
+            f"{path}: has format {version}, and this flatspread reads only {FORMAT}. Upgrade it. {LEFT_ALONE}"
         )

@@ -1,6 +1,5 @@
 """What each page is told. Only the teacher's view holds another team's open decision, and none holds the secret."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +9,7 @@ import numpy as np
 import segno
 
 from simulator.game.debrief import debrief, spread, standings
+from simulator.game.economy import economy_of
 from simulator.game.records import Outcome, Team
 from simulator.game.rounds import SCRIPTS, SHOCKS, SLIDES
 from simulator.game.state import Game
@@ -40,7 +40,7 @@ def team_view(game: Game, team: Team, now: float) -> View:
     }
     if view["waiting"]:
         return view
-    view |= {"score": game.scores[team.id], "rank": game.rank(team.id)}
+    view |= {"score": game.scores[team.id], "rank": game.ranks[team.id]}
     if game.stage.phase == "open":
         decision = game.decisions.get((game.stage.round, team.id))
         view |= {"decision": decision and decision.choice.model_dump(), "standing": game.standing[team.id].model_dump()}
@@ -119,7 +119,10 @@ def _common(game: Game, now: float) -> View:
         "paused": stage.paused_seconds is not None,
     }
     if stage.phase == "lobby":
-        return view | {"title": "Join the game"}
+        return view | {
+            "title": "Join the game",
+            "brief": "Pick a team name, then predict what will happen to battery profits.",
+        }
     if stage.phase == "debrief":
         return view | {"title": SLIDES[stage.slide]}
     kind = game.kind(stage.round)
@@ -132,11 +135,12 @@ def _common(game: Game, now: float) -> View:
 
 def _open(game: Game) -> View:
     number, battery = game.stage.round, game.economy.day.battery
-    ready = Counter(team.bot or (number, team.id) in game.decisions for team in game.players)
+    ready = sum(team.bot or (number, team.id) in game.decisions for team in game.players)
     return {
-        "decided": ready[True],
+        "decided": ready,
         "price_without": _rounded(game.economy.price_without.tolist()),
         "last_price": _last_price(game, number),
+        "price_before_shock": _price_before_shock(game, number),
         "battery": battery.model_dump(),
         "standing_mw": game.standing_mw,
         "limit_mw": game.limit_mw,
@@ -161,9 +165,16 @@ def _result(game: Game, outcome: Outcome) -> View:
 
 def _last_price(game: Game, number: int) -> list[float] | None:
     """The prices of the round before, if it was one of leases in the same market."""
-    if game.is_practice or number - 1 not in game.entries or {"solar", "gas"} & set(game.new_shocks(number)):
+    if game.is_practice or number - 1 not in game.entries or _price_before_shock(game, number):
         return None
     return _rounded(game.outcomes[number - 1].price)
+
+
+def _price_before_shock(game: Game, number: int) -> list[float] | None:
+    """The day as it was with no batteries, if a shock in this round moves its prices."""
+    if not {"solar", "gas"} & set(game.new_shocks(number)):
+        return None
+    return _rounded(economy_of(game.setup.day, game.shocks(number - 1)).price_without.tolist())
 
 
 def _rounded(values: Sequence[float]) -> list[float]:

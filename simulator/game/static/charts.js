@@ -1,8 +1,8 @@
 // Line charts in SVG, drawn at the size of their box so that their type is the page's own.
 "use strict";
 
-const tickLabel = (value) =>
-  Math.abs(value) < 1e4 ? number(value) : value.toLocaleString("en-US", { notation: "compact" }).replace("-", "−");
+const tickLabel = (value, ticks) =>
+  ticks.every((tick) => Math.abs(tick) < 1e5) ? number(value) : value.toLocaleString("en-US", { notation: "compact" }).replace("-", "−");
 
 /** About `count` round numbers that cover the values and zero. */
 function ticksFor(values, count = 5) {
@@ -32,7 +32,7 @@ class Chart {
     const em = (this.em = parseFloat(getComputedStyle(box).fontSize));
     const yTicks = ticksFor(values, count);
     const lines = Math.max(...xTicks.map((tick) => tick.length - 1));
-    this.left = em * (0.6 + 0.6 * Math.max(...yTicks.map((tick) => tickLabel(tick).length)));
+    this.left = em * (0.6 + 0.6 * Math.max(...yTicks.map((tick) => tickLabel(tick, yTicks).length)));
     this.right = plot.clientWidth - 0.7 * em;
     this.top = 0.7 * em;
     this.bottom = plot.clientHeight - em * (0.4 + 1.15 * lines + foot);
@@ -42,7 +42,7 @@ class Chart {
 
     for (const tick of yTicks) {
       this.add("line", { class: tick ? "grid" : "zero", x1: this.left, x2: this.right, y1: this.y(tick), y2: this.y(tick) });
-      this.text(tickLabel(tick), this.left - 0.4 * em, this.y(tick) + 0.35 * em, "end");
+      this.text(tickLabel(tick, yTicks), this.left - 0.4 * em, this.y(tick) + 0.35 * em, "end");
     }
     for (const [x, ...texts] of xTicks) {
       texts.forEach((text, line) => this.text(text, this.x(x), this.bottom + em * (1.3 + 1.15 * line + foot), "middle"));
@@ -87,14 +87,23 @@ function dayChart(box, options) {
 function drawFlattening(box, view, glide = false) {
   const price = view.price ?? view.last_price;
   const keys = [["line without", "No batteries"], ["line main", view.price ? "With batteries" : "Last round"]];
-  const chart = dayChart(box, { keys: price ? keys : [["line without", "No batteries"]], values: view.price_without });
+  const chart = dayChart(box, { keys, values: view.price_without });
+  const between = [...byHour(price), ...byHour(view.price_without).reverse()];
+  chart.root.prepend(svg("path", { class: "wash buy", d: chart.path(between) }));
   chart.line(byHour(view.price_without), "without");
-  if (!price) return;
   const line = chart.line(byHour(price), "main");
   if (!glide || matchMedia("(prefers-reduced-motion: reduce)").matches) return;
   const from = chart.path(byHour(view.last_price ?? view.price_without));
   const motion = svg("animate", { attributeName: "d", from, to: line.getAttribute("d"), dur: "1.5s", begin: "indefinite" });
   line.appendChild(motion).beginElement();
+}
+
+/** The day with no batteries, and where a shock has just moved it, the day as it was. */
+function drawForecast(box, { price_without, price_before_shock: before }) {
+  const keys = before ? [["line without", "Before"], ["line main", "Now"]] : [];
+  const chart = dayChart(box, { title: "Price per MWh, with no batteries", keys, values: [...price_without, ...(before ?? [])] });
+  if (before) chart.line(byHour(before), "without");
+  chart.line(byHour(price_without), "main");
 }
 
 /** A practice day's prices, over a strip of trades for each of `batteries`, which are [label, net MW by hour]. */

@@ -65,9 +65,9 @@ const leaseForm = {
   draw(view) {
     const { mw } = this.read();
     const points = Array.from({ length: 61 }, (_, i) => (i * this.reach) / 60).map((x) => [x, this.profit(view.slider, x)]);
-    const xTicks = ticksFor([this.reach]).filter((x) => x <= this.reach).map((x) => [x, tickLabel(x)]);
+    const xTicks = ticksFor([this.reach]).filter((x) => x <= this.reach).map((x) => [x, tickLabel(x, [this.reach])]);
     const values = points.map(([, profit]) => profit);
-    const chart = new Chart($("lease-chart"), { title: "Profit by MW leased", span: [0, this.reach], xTicks, values, count: 4 });
+    const chart = new Chart($("lease-chart"), { title: "Your profit, by MW leased", span: [0, this.reach], xTicks, values, count: 4 });
     $("mw-slider").style.setProperty("--axis", `${chart.left}px`);
     chart.line(points, "main");
     const valid = mw >= 0 && mw <= this.reach;
@@ -76,8 +76,7 @@ const leaseForm = {
     write($("expected"), valid ? signed(profit) : "–");
     $("expected").className = tone(profit);
     $("mw-slider").setAttribute("aria-valuetext", `${mw} MW, expected profit ${$("expected").textContent}`);
-    write($("terms"), `A MW costs ${money(view.battery.lease_per_mw)} for the day. The others hold ${number(view.slider.others_mw)} MW, ` +
-      "and they are deciding too. To go past the slider, type a number.");
+    write($("terms"), `A MW costs ${money(view.battery.lease_per_mw)}. The others hold ${number(view.slider.others_mw)} MW.`);
     $("quota").hidden = view.quota_mw === null;
     write($("quota"), `The class earns most if every team leases ${number(view.quota_mw ?? 0)} MW.`);
   },

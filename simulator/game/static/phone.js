@@ -96,7 +96,7 @@ function showResult(view) {
   }
   showFigures($("figures"), [
     real,
-    ["If others had stood still", signed(play.expected_profit)],
+    ["Slider promised", signed(play.expected_profit)],
     [play.source === "kept" ? "Your lease, unchanged" : "Your lease", `${number(play.choice.mw)} MW`],
     ["Best in hindsight", `${number(play.best_mw)} MW`],
   ]);
@@ -157,6 +157,7 @@ onSubmit($("join"), join);
 $("own-pin").addEventListener("click", () => {
   $("pin-field").hidden = false;
   $("own-pin").hidden = true;
+  report($("join-status"), "Ask the teacher for your team's own PIN. You need no name.");
   $("pin").focus();
 });
 for (const form of [$("practice"), $("lease")]) {

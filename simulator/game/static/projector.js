@@ -1,8 +1,8 @@
 // The projector: what the whole room may see.
 "use strict";
 
-const NEWEST_TEAMS_SHOWN = 16;
-const LEADERS_SHOWN = 5;
+const NEWEST_TEAMS_SHOWN = 20;
+const LEADERS_SHOWN = 3;
 let drawn = "";
 
 function drawQr(rows) {
@@ -20,10 +20,10 @@ function showLobby(view) {
   $("arrivals").replaceChildren(...newest.map((team) => html("li", { class: "name" }, team.name)));
 }
 
-function drawPrices(view, glide) {
-  if (view.kind !== "practice") return drawFlattening($("prices"), view, glide && view.phase === "result");
-  if (view.phase === "result") return drawTrades($("prices"), view, [["Best", view.best_net_mw]]);
-  dayChart($("prices"), { title: "Forecast price per MWh", values: view.price_without }).line(byHour(view.price_without), "main");
+function drawPrices(view) {
+  if (view.best_net_mw) drawTrades($("prices"), view, [["Best", view.best_net_mw]]);
+  else if (view.price || view.last_price) drawFlattening($("prices"), view, view.phase === "result");
+  else drawForecast($("prices"), view);
 }
 
 function openFigures(view) {
@@ -32,8 +32,8 @@ function openFigures(view) {
     const lost = `${number(100 * (1 - view.battery.round_trip_efficiency))}%`;
     return [ready, ["Your 1 MW battery holds", `${number(view.battery.hours)} MWh`], ["Lost on a round trip", lost]];
   }
-  const quota = view.quota_mw === null ? [] : [["Best for all: each leases", `${number(view.quota_mw)} MW`, "loss"]];
-  return [ready, ["Lease per MW", money(view.battery.lease_per_mw)], ["Leased so far", `${number(view.standing_mw)} MW`], ...quota];
+  const quota = view.quota_mw === null ? [] : [["Cartel's share per team", `${number(view.quota_mw)} MW`, "loss"]];
+  return [ready, ["Lease per MW", money(view.battery.lease_per_mw)], ["Leased last round", `${number(view.standing_mw)} MW`], ...quota];
 }
 
 function resultFigures(view) {
@@ -50,15 +50,16 @@ function resultBrief({ entry }) {
   if (!entry) return "The best battery bought in the cheapest hours and sold in the dearest.";
   if (!entry.installed_mw) return `Nobody leased. A first MW would have earned ${money(entry.first_mw_profit)}.`;
   const each = `${entry.profit_per_mw < 0 ? "lost" : "earned"} ${money(Math.abs(entry.profit_per_mw))}`;
-  return `A battery on its own would have earned ${money(entry.first_mw_profit)} per MW. Together, each MW ${each}.`;
+  return `Alone, a MW would have earned ${money(entry.first_mw_profit)}. In this crowd it ${each}.`;
 }
 
 function showRound(view) {
   const open = view.phase === "open";
   showFigures($("figures"), open ? openFigures(view) : resultFigures(view));
+  $("leading").hidden = open;
   $("leaders").replaceChildren(...(open ? [] : view.standings.slice(0, LEADERS_SHOWN).map(standingsItem)));
   const picture = JSON.stringify([view.step, view.price_without, innerWidth, innerHeight]);
-  if (picture !== drawn) drawPrices(view, true);
+  if (picture !== drawn) drawPrices(view);
   drawn = picture;
 }
 

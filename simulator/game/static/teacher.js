@@ -3,7 +3,6 @@
 
 const SETTLE_MS = 700; // the second half of a double click would otherwise act on the step that the first one opened
 const WARNING_MS = 7000;
-let moving = false;
 let warningTimer = 0;
 
 function warn(message) {
@@ -25,14 +24,10 @@ async function command(body) {
 }
 
 async function move(action) {
-  if (moving) return;
-  moving = true;
+  if ($(action).hasAttribute("aria-disabled")) return;
   $(action).setAttribute("aria-disabled", true);
   await command({ action, step: link.view.step });
-  setTimeout(() => {
-    moving = false;
-    $(action).removeAttribute("aria-disabled");
-  }, SETTLE_MS);
+  setTimeout(() => $(action).removeAttribute("aria-disabled"), SETTLE_MS);
 }
 
 async function download(name) {

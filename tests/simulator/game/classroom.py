@@ -1,0 +1,52 @@
+"""A class that talks to the web application in this process."""
+
+from fastapi.testclient import TestClient
+
+from simulator.game.host import Host
+from simulator.game.routes import create_app
+from simulator.game.state import Game
+from tests.simulator.game.live import bearer
+
+
+class Classroom:
+    def __init__(self, setup, names, database):
+        self.setup, self.now = setup, 1000.0
+        if database:
+            database.save([setup])
+        self.host = Host(Game(setup), database, clock=lambda: self.now)
+        self.client = TestClient(create_app(self.host, "http://127.0.0.1:8000"))
+        self.tokens = {name: self.join(name).json()["token"] for name in names}
+
+    @property
+    def game(self):
+        return self.host.game
+
+    def join(self, name, pin=None, token=""):
+        body = {"pin": pin or self.setup.pin, "name": name}
+        return self.client.post("/api/join", json=body, headers=bearer(token))
+
+    def get(self, route, key):
+        return self.client.get(f"/api/{route}", headers=bearer(key))
+
+    def view(self, name):
+        return self.get("team", self.tokens[name]).json()
+
+    def act(self, name, action, **fields):
+        return self.client.post("/api/team", json={"action": action, **fields}, headers=bearer(self.tokens[name]))
+
+    def decide(self, name, **choice):
+        return self.act(name, "decide", **{"round": self.game.stage.round, **choice})
+
+    def teach(self, action, **fields):
+        return self.client.post("/api/teacher", json={"action": action, **fields}, headers=bearer(self.setup.secret))
+
+    def move(self, action="advance"):
+        return self.teach(action, step=self.game.stage.step).raise_for_status().json()
+
+    def play(self, **mw):
+        """Open the next round, lease, and close it."""
+        self.move()
+        for name, lease in mw.items():
+            self.decide(name, mw=lease).raise_for_status()
+        self.move()
+        return self.game.played[-1]

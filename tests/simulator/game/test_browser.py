@@ -1,0 +1,217 @@
+"""A whole lesson in Chromium. Set FLATSPREAD_SCREENSHOTS to a folder to keep a picture of every phase."""
+
+import csv
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.simulator.game.live import Server
+
+NAMES = ["Volt Vultures", "<img src=x> & Co", "=Ωmega 電池"]
+ROUNDS = "practice,practice,entry,entry,solar,cartel,entrants"
+PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True, "is_mobile": True}
+
+
+@pytest.fixture
+def browser():
+    with sync_playwright() as playwright:
+        on_path = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+        candidates = (os.environ.get("FLATSPREAD_CHROMIUM"), *on_path, playwright.chromium.executable_path)
+        path = next((path for path in candidates if path and Path(path).is_file()), None)
+        if path is None:
+            give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+            give_up("no Chromium: put it on PATH, set FLATSPREAD_CHROMIUM, or run `playwright install chromium`")
+        expect.set_options(timeout=20_000)
+        yield playwright.chromium.launch(executable_path=path)
+
+
+class Room:
+    def __init__(self, browser, server):
+        self.browser, self.server, self.errors, self.pictures = browser, server, [], 0
+        self.teacher = self.open(f"/teacher#{server.secret}", viewport={"width": 1280, "height": 800})
+        self.projector = self.open(f"/projector#{server.class_key}", viewport={"width": 1280, "height": 720})
+        self.phones = [self.open(path, **PHONE) for path in (f"/#{server.class_key}", "/", "/")]
+
+    def open(self, path, **device):
+        page = self.browser.new_context(reduced_motion="reduce", **device).new_page()
+        page.on("pageerror", lambda error: self.errors.append(error))
+        page.on("console", lambda line: "Failed to load" in line.text or self.errors.append(line.text))
+        page.on("request", lambda sent: self.server.address in sent.url or self.errors.append(sent.url))
+        page.goto(self.server.address + path)
+        return page
+
+    def advance(self, label):
+        self.teacher.click("#advance")
+        self.see(label)
+
+    def see(self, label):
+        for page in (self.teacher, self.projector, *self.phones):
+            page.evaluate("link.refresh()")  # spares the wait for the next poll
+            expect(page.locator("#eyebrow")).to_have_text(label)
+
+    def look(self, name):
+        """Nothing spills off a screen, and the projector never holds the secret."""
+        self.pictures += 1
+        self.projector.evaluate("link.refresh()")
+        assert self.server.secret not in self.projector.content() + self.teacher.url
+        assert self.projector.evaluate("document.body.scrollHeight <= innerHeight")
+        for view, page in (("teacher", self.teacher), ("projector", self.projector), ("phone", self.phones[0])):
+            assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+            if folder := os.environ.get("FLATSPREAD_SCREENSHOTS"):
+                page.screenshot(path=Path(folder, f"{view}-{self.pictures:02}-{name}.png"))
+
+    def row(self, name):
+        return self.teacher.locator("#roster tr", has_text=name)
+
+
+def send(phone, **numbers):
+    for field, value in numbers.items():
+        phone.fill(f"#{field}", str(value))
+    phone.keyboard.press("Enter")
+    expect(phone.locator("form:visible .status")).to_contain_text("✓ Sent")
+
+
+def join(room):
+    expect(room.phones[0].locator("#name")).to_be_focused()
+    room.look("empty")
+    room.phones[1].fill("#pin", "000000")
+    room.phones[1].keyboard.press("Enter")
+    expect(room.phones[1].locator("#join-status")).to_contain_text("not the PIN")
+    for phone, name, prediction in zip(room.phones, NAMES, ("Rise", "Stay about", "about nothing"), strict=True):
+        if phone is not room.phones[0]:
+            phone.fill("#pin", room.server.pin)
+        phone.fill("#name", name)
+        phone.keyboard.press("Enter")
+        phone.get_by_label(prediction).check()
+        expect(phone.locator("#predict-status")).to_contain_text("sent")
+    expect(room.projector.locator("#arrivals li")).to_have_text(NAMES[::-1])
+    room.look("lobby")
+
+
+def practise(room):
+    room.teacher.dblclick("#advance", delay=120)
+    room.see("Round 1 of 7")
+    for phone, buy in zip(room.phones, (50, 75, 100), strict=True):
+        send(phone, buy=buy, sell=150)
+    expect(room.projector.locator("#figures")).to_contain_text("3 of 3")
+    room.look("practice")
+    room.advance("Round 1 of 7 · result")
+    expect(room.phones[0].locator("#lesson")).to_contain_text("% of the best possible")
+    room.look("practice-result")
+    room.advance("Round 2 of 7")
+    expect(room.phones[0].locator("#buy")).to_have_value("50")
+    room.advance("Round 2 of 7 · result")
+    room.look("practice-2-result")
+
+
+def lease_by_keyboard_and_on_paper(room):
+    first, second, _ = room.phones
+    room.advance("Round 3 of 7")
+    first.focus("#mw-slider")
+    for _ in range(3):
+        first.keyboard.press("PageUp")
+    send(first)
+    expect(first.locator("#lease-status")).to_contain_text("15 MW")
+
+    second.fill("#mw", "2")
+    room.row(NAMES[2]).locator("[name=mw]").fill("30")
+    room.phones[0].evaluate("link.send({action: 'decide', round: 3, mw: 15})")
+    room.teacher.evaluate("command({action: 'pause'})")
+    expect(second.locator("#clock")).to_contain_text("Paused")
+    second.keyboard.type("5")  # the view changed under both of them, and neither lost a key
+    room.teacher.keyboard.press("Enter")
+    send(second)
+    expect(room.phones[2].locator("#lease-status")).to_contain_text("30 MW")
+    room.look("entry")
+    room.advance("Round 3 of 7 · result")
+    expect(room.projector.locator("#figures")).to_contain_text("70 MW")
+    room.look("entry-result")
+
+
+def survive_a_crash(room):
+    room.advance("Round 4 of 7")
+    send(room.phones[0], mw=70)
+    room.server.kill()
+    for page in (room.teacher, room.projector, *room.phones):
+        expect(page.locator("#offline")).to_be_visible()
+    room.look("offline")
+    room.server.start()
+    for page in (room.teacher, room.projector, *room.phones):
+        expect(page.locator("#offline")).to_be_hidden()
+        expect(page.locator("#clock")).to_contain_text("Paused")
+    room.phones[0].reload()
+    expect(room.phones[0].locator("#team")).to_have_text(NAMES[0])
+    expect(room.phones[0].locator("#lease-status")).to_have_text("✓ Sent: 70 MW")
+    room.advance("Round 4 of 7 · result")
+    expect(room.projector.locator("#figures")).to_contain_text("125 MW")
+    room.teacher.click("#undo")
+    room.see("Round 4 of 7")
+    send(room.phones[1], mw=75)
+    room.advance("Round 4 of 7 · result")
+    expect(room.projector.locator("#figures")).to_contain_text("175 MW")
+    room.look("glut")
+
+
+def admit_a_late_team(room):
+    late = room.open(f"/#{room.server.class_key}", **PHONE)
+    late.fill("#name", "Latecomers")
+    late.keyboard.press("Enter")
+    expect(late.locator("#title")).to_have_text("Nearly in")
+    expect(room.row("Latecomers")).to_contain_text("waiting")
+    room.look("late")
+    room.row("Latecomers").get_by_text("Admit").click()
+    room.row("Latecomers").get_by_text("Hand to bot").click()
+    room.row("Latecomers").get_by_text("Edit").click()
+    room.teacher.fill("#edit-name", "Slowcoaches")
+    room.look("edit")
+    room.teacher.keyboard.press("Enter")
+    expect(late.locator("#team")).to_have_text("Slowcoaches")
+    late.close()
+
+
+def play_to_the_end(room):
+    for number, name, mw in ((5, "solar", 55), (6, "cartel", 22), (7, "entrants", 22)):
+        room.advance(f"Round {number} of 7")
+        for phone in room.phones:
+            send(phone, mw=mw)
+        room.look(name)
+        room.advance(f"Round {number} of 7 · result")
+        room.look(f"{name}-result")
+    for title in ("The path of the class", "What you predicted", "Where the money went", "Final standings"):
+        room.advance("Debrief")
+        expect(room.projector.locator("#title")).to_have_text(title)
+        room.look("debrief")
+
+
+def take_home(room, folder):
+    for button, name in (("#csv", "results.csv"), ("#html", "debrief.html")):
+        with room.teacher.expect_download() as download:
+            room.teacher.click(button)
+        download.value.save_as(folder / name)
+    rows = list(csv.DictReader((folder / "results.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert [float(row["leased_mw"]) for row in rows if row["round"] == "3"] == [15, 25, 30]
+    page = room.browser.new_context(offline=True).new_page()
+    page.goto((folder / "debrief.html").as_uri())
+    expect(page.locator(".plot .dot")).to_have_count(5)
+    expect(page.locator("td.name", has_text=NAMES[1])).to_have_count(1)
+    if pictures := os.environ.get("FLATSPREAD_SCREENSHOTS"):
+        page.screenshot(path=Path(pictures, "handout.png"), full_page=True)
+
+
+def test_a_teacher_a_projector_and_three_phones_play_a_whole_lesson(browser, tmp_path):
+    with Server(tmp_path, "--rounds", ROUNDS) as server:
+        room = Room(browser, server)
+        for part in (
+            join,
+            practise,
+            lease_by_keyboard_and_on_paper,
+            survive_a_crash,
+            admit_a_late_team,
+            play_to_the_end,
+        ):
+            part(room)
+        take_home(room, tmp_path)
+    assert room.errors == []

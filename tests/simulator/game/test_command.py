@@ -1,0 +1,69 @@
+import socket
+from types import SimpleNamespace
+
+import pytest
+
+from simulator.game import network
+from simulator.game.server import directions
+from simulator.game.state import Game
+
+
+def test_a_rehearsal_prints_the_market_at_its_end_and_writes_no_file(flatspread, tmp_path):
+    summary = flatspread("game", "--rehearse", 12, "--json").json
+    assert summary["installed_mw"] == pytest.approx(summary["free_entry_mw"], rel=0.15)
+    assert summary["monopoly_mw"] < 0.7 * summary["free_entry_mw"]
+    assert summary["free_entry_mw"] > 1.5 * 12 * 50  # after the shocks
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_rehearsal_saves_its_tables_and_debrief(flatspread, tmp_path):
+    finished = flatspread("game", "--rehearse", 3, "--rounds", "entry, Cartel", "--out", "out")
+    assert "cartel" in finished.out
+    assert {"debrief.html", "results.csv", "rounds.csv", "summary.json"} <= {
+        f.name for f in (tmp_path / "out").iterdir()
+    }
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (("--rehearse", 1), "2 to 100"),
+        (("--rehearse", 101), "2 to 100"),
+        (("--rounds", "entry,cartle"), "Did you mean 'cartel'"),
+        (("--rounds", "practice"), "teams lease"),
+        (("--rounds", "gas,gas"), "only once"),
+        (("--json",), "--rehearse"),
+        (("missing.toml",), "no such file"),
+        (("--db", "."), "is not a file"),
+        (("--db", "missing/game.db"), "--db"),
+    ],
+)
+def test_bad_options_are_refused_and_leave_no_file(flatspread, tmp_path, options, cause):
+    finished = flatspread("game", "--host", "127.0.0.1", "--port", 0, *options)
+    assert finished.status == 2 and cause in finished.err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_port_in_use_names_the_option(flatspread):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        finished = flatspread("game", "--host", "127.0.0.1", "--port", taken.getsockname()[1])
+    assert finished.status == 2 and "in use" in finished.err and "--port" in finished.err
+
+
+def with_interfaces(monkeypatch, **addresses):
+    entries = {name: [SimpleNamespace(family=socket.AF_INET, address=ip)] for name, ip in addresses.items()}
+    monkeypatch.setattr(network.psutil, "net_if_addrs", lambda: entries)
+    monkeypatch.setattr(network.psutil, "net_if_stats", lambda: {"unplugged": SimpleNamespace(isup=False)})
+
+
+def test_students_are_sent_to_the_real_network_and_the_teacher_is_told_of_it(setup, monkeypatch):
+    with_interfaces(monkeypatch, lo="127.0.0.1", docker0="172.17.0.1", unplugged="10.0.0.2", wlan0="192.168.1.20")
+    text = "\n".join(directions(Game(setup), "0.0.0.0", 8000))
+    assert "Students   http://192.168.1.20:8000" in text and "Listening beyond this computer" in text
+    assert "172.17.0.1" in text and "10.0.0.2" not in text
+
+
+def test_the_teacher_is_told_when_phones_cannot_join(setup, monkeypatch):
+    with_interfaces(monkeypatch, lo="127.0.0.1")
+    assert "No network was found" in "\n".join(directions(Game(setup), "0.0.0.0", 8000))
+    assert "this computer only" in "\n".join(directions(Game(setup), "127.0.0.1", 8000))
