@@ -5,7 +5,7 @@ really occur. Both are found by rehearsal: play the run, take the flows as given
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -42,10 +42,22 @@ def find_schedule(market: Market, policies: Mapping[str, type[Policy]], play: Pl
     return rehearsal.at(0.0) if market.co2_cap_t is None else rehearsal.within_cap(market.co2_cap_t)
 
 
+def emptied(market: Market, names: Collection[str]) -> Market:
+    """The market with these stores empty at the start, so that a joint plan need not refill them."""
+
+    def empty(stores: tuple[Store, ...]) -> tuple[Store, ...]:
+        return tuple(replace(s, initial_fill=0.0, cyclic=False) if s.name in names else s for s in stores)
+
+    return replace(market, stores=empty(market.stores), entrants=empty(market.entrants))
+
+
 class Rehearsal:
+    """The search for the schedule of one market. It starts from the joint plan, as if every store had foresight."""
+
     def __init__(self, market: Market, policies: Mapping[str, type[Policy]], play: Play) -> None:
-        self._market, self._play = market, play
-        stores = market.trading_stores
+        self._market = emptied(market, [name for name, policy in policies.items() if not policy.needs_schedule])
+        self._play = play
+        stores = self._market.trading_stores
         self._takers = [store for store in stores if issubclass(policies[store.name], Foresight)]
         self._makers = [store for store in stores if issubclass(policies[store.name], PriceMaker)]
         self._others = [store for store in stores if store not in (*self._takers, *self._makers)]
@@ -114,8 +126,7 @@ class Rehearsal:
             record = self._play(schedule)
             plants = self._plants_within_cap(record, cap_t)
             if plants and permit_price and math.isclose(plants.permit_price, permit_price, rel_tol=1e-7):
-                price = np.where(np.isfinite(record.price), record.price, plants.price)
-                schedule = replace(schedule, price=price, output_mw=plants.output_mw)
+                schedule = replace(schedule, price=record.price, output_mw=plants.output_mw)
                 record = self._play(schedule)
             if record.co2_t <= cap_t * (1 + 1e-12) + 1e-9:
                 high, clean = permit_price, schedule

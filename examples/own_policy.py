@@ -1,28 +1,30 @@
-"""A policy of your own: a store that values its stock at the recent mean price, and higher the emptier it is."""
+"""A policy of your own: a store that expects each day's prices to be like those of the day before."""
 
-import numpy as np
+from collections import deque
 
 import scenarios
 import simulator
-from agents import BidCurve, Notice, Outlook, Policy, Store
+from agents import Bid, Notice, Outlook, Policy, Store
 
 
-class MeanReverting(Policy):
+class LikeYesterday(Policy):
     def __init__(self, store: Store, outlook: Outlook) -> None:
         super().__init__(store, outlook)
-        self.weight = outlook.market.step_hours / 24  # remember about a day
-        self.mean_price = 0.0
-        self.stocks_mwh = np.linspace(0, store.energy_mwh, 9)
-        self.markup = np.linspace(1.25, 0.75, 8)  # for each eighth of the store, from empty to full
+        self.steps_to_empty = round(store.energy_mwh / store.discharge_mw / outlook.market.step_hours)
+        self.yesterday: deque[float] = deque(maxlen=round(24 / outlook.market.step_hours))
 
-    def bid(self, notice: Notice, stock_mwh: float) -> BidCurve:
-        if notice.step > 0:
-            self.mean_price += max(self.weight, 1 / notice.step) * (notice.last_price - self.mean_price)
-        return BidCurve(self.stocks_mwh, max(self.mean_price, 0.0) * self.markup)
+    def bid(self, notice: Notice, stock_mwh: float) -> Bid:
+        if notice.step == 0:
+            return Bid(0, 0, max_charge_mw=0, max_discharge_mw=0)
+        self.yesterday.append(notice.last_price)
+        prices = sorted(self.yesterday)
+        rank = min(self.steps_to_empty, len(prices) // 3)  # enough cheap steps to fill up, and dear ones to empty
+        cheap, dear = prices[rank], prices[-1 - rank]
+        return Bid(buy_below=min(cheap, dear * self.store.round_trip_efficiency), sell_above=dear)
 
 
 if __name__ == "__main__":
-    scenario, mine = scenarios.load("default"), {"mean_reverting": MeanReverting}
-    for policy in ("foresight", "mean_reverting"):
+    scenario, mine = scenarios.load("default"), {"like_yesterday": LikeYesterday}
+    for policy in ("foresight", "like_yesterday"):
         result = simulator.run(scenario, entry=False, policy=policy, policies=mine)
         print(f"{policy}: pumped hydro earns {result.summary['agents']['pumped_hydro']['profit']:,.0f}")

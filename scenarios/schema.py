@@ -167,10 +167,10 @@ class StorageTable(Named):
     variable_cost: Amount = Field(0.0, description="Per MWh discharged.")
     fixed_cost_per_mw_year: Amount = Field(0.0, description="Per MW of discharge rating; counts in `total_cost`.")
     policy: str = Field("foresight", description="`foresight`, `markov`, `rolling`, `threshold` or `price_maker`.")
-    horizon_hours: Positive = Field(24.0, description="`rolling`: how far the store sees ahead.")
-    forecast_error: Share = Field(0.0, description="`rolling`: standard error of its forecast, as a share of load.")
-    buy_below: Number | None = Field(None, description="`threshold`: the price below which it charges.")
-    sell_above: Number | None = Field(None, description="`threshold`: the price above which it discharges.")
+    horizon_hours: Positive = Field(24.0, description="`rolling`: how far the store sees, this step included.")
+    forecast_error: Share = Field(0.0, description="`rolling`: standard error of load a day ahead, as a share of it.")
+    buy_below: Number | None = Field(None, description="`threshold`: it charges up to this; else by recent prices.")
+    sell_above: Number | None = Field(None, description="`threshold`: it sells from this; else by recent prices.")
 
     @model_validator(mode="after")
     def _thresholds_do_not_cross(self) -> Self:

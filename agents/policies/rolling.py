@@ -11,7 +11,7 @@ from markets.assets import Floats, Store
 from markets.market import Market
 from markets.optimal.stock_value import Physics, look_ahead
 from markets.orders import BidCurve, Notice
-from markets.supply import MeritOrder
+from markets.supply import MeritOrder, ResidualSupply
 
 ERROR_MEMORY_HOURS = 12.0
 """The errors of two steps this far apart have a correlation of 1 / e."""
@@ -44,16 +44,11 @@ class Rolling(Policy):
         self._physics = Physics.of(store.scaled(self._scale), market.step_hours)
         self._horizon, self._day = _horizon_steps(store, market), round(24 / market.step_hours)
         self._error_mw = _forecast_errors(store, outlook) * market.load_mw
-        self._trust = np.minimum(np.sqrt(np.arange(self._horizon) / self._day), 1.0)
-
-        reach_mw = 2 * power_mw(market.trading_stores) + self._physics.charge_mw + self._physics.discharge_mw
-        error = max(other.options.forecast_error for other in (store, *peers))
-        reach_mw += LARGEST_ERROR * error * float(market.load_mw.max())
+        self._error_growth = np.minimum(np.sqrt(np.arange(self._horizon) / self._day), 1.0)
         key = "supply", None if self._posts else store.name
-        self._supply = outlook.shared(key, lambda: MeritOrder(market).residual_supply(reach_mw, reach_mw))
-        self._price = outlook.shared(("price", key), lambda: self._supply.price_range(np.zeros(market.steps))[1])
-        self._posted_mw = outlook.shared("posted plans", lambda: np.zeros(market.steps + self._day))
-        self._own_mw = np.zeros_like(self._posted_mw)
+        self._supply, self._price = outlook.shared(key, lambda: _within_reach(market, [store, *peers]))
+        self._posted_mw = outlook.shared("posted plans", lambda: np.zeros(market.steps))
+        self._own_mw = np.zeros(market.steps)
         kept_mwh, energy_mwh = store.initial_stock_mwh * self._scale, self._physics.energy_mwh
         self._last_curve = np.array([[market.scarcity_price / store.efficiency, kept_mwh], [0, energy_mwh - kept_mwh]])
 
@@ -65,7 +60,7 @@ class Rolling(Policy):
         steps[seen - now :] -= min(self._day, seen)
         origin_mw = self._posted_mw[now:end] - self._own_mw[now:end]
         if self.store.options.forecast_error:
-            origin_mw += self._error_mw[steps] * self._trust[np.maximum(steps - now, 0)]
+            origin_mw += self._error_mw[steps] * self._error_growth[np.maximum(steps - now, 0)]
         closing = self._last_curve if end == last else self._closing_curve(seen)
         stocks_mwh, values, demand_mw = look_ahead(
             self._supply, steps, origin_mw, self._physics, closing, stock_mwh * self._scale
@@ -83,6 +78,14 @@ class Rolling(Policy):
 
 def _horizon_steps(store: Store, market: Market) -> int:
     return min(max(math.ceil(store.options.horizon_hours / market.step_hours - 1e-9), 1), market.steps)
+
+
+def _within_reach(market: Market, planners: list[Store]) -> tuple[ResidualSupply, Floats]:
+    """The stairs that plans and forecast errors can reach, and each step's price without storage."""
+    error_mw = LARGEST_ERROR * max(store.options.forecast_error for store in planners) * float(market.load_mw.max())
+    reach_mw = 2 * power_mw([*market.trading_stores, planners[0]]) + error_mw
+    supply = MeritOrder(market).residual_supply(reach_mw, reach_mw)
+    return supply, np.minimum(supply.price_range(np.zeros(market.steps))[1], market.scarcity_price)
 
 
 def _forecast_errors(store: Store, outlook: Outlook) -> Floats:

@@ -44,7 +44,13 @@ def _trades(supply: ResidualSupply, t: int, origin_mw: float, store: Physics, tr
     """
     first, last = supply.start[t], supply.start[t + 1] - 1
     origin_mw = min(max(origin_mw, supply.floor_mw[t]), supply.upper_mw[last])
-    count, bought, value = 0, 0.0, np.inf
+    count, bought, value, beneath = 0, 0.0, np.inf, first
+    while beneath < last:  # bisect for the highest stair within reach
+        middle = (beneath + last) // 2
+        if supply.upper_mw[middle] - origin_mw < store.charge_mw:
+            beneath = middle + 1
+        else:
+            last = middle
     for i in range(last, first - 1, -1):
         low = max((supply.upper_mw[i - 1] if i > first else supply.floor_mw[t]) - origin_mw, -store.discharge_mw)
         high = min(supply.upper_mw[i] - origin_mw, store.charge_mw)
@@ -57,6 +63,8 @@ def _trades(supply: ResidualSupply, t: int, origin_mw: float, store: Physics, tr
             value = min(value, (supply.price[i] - store.variable_cost) * store.efficiency)
             trades[count, VALUE], trades[count, LENGTH] = value, (min(high, 0.0) - low) * store.hours / store.efficiency
             count += 1
+        if low <= -store.discharge_mw:
+            break
     return count, bought
 
 

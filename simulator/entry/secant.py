@@ -15,6 +15,7 @@ import numpy as np
 from scipy.optimize import linprog, nnls
 
 from agents.policies.foresight import Foresight
+from agents.rehearsal import emptied
 from markets.assets import Flags, Floats
 from markets.errors import NoAnswerError
 from markets.schedule import Schedule
@@ -31,6 +32,7 @@ PATIENCE = 12
 HAIR, TRIAL_STEP, LONGEST_STEP = 2e-4, 0.01, 0.1
 """Capacities, as shares of the peak load."""
 ROUNDS_PER_TECHNOLOGY = 80
+GUIDE_ROUNDS = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,15 +71,18 @@ class Secants(Search):
         while (outcome := self._answer(here, notify=not held_mw)) is None:
             if len(self._trials) >= fresh_until:
                 slopes, fresh_until = self._measure_slopes(here), len(self._trials) + 30 * self._free.sum()
-            there = self._advance(here, self._heading(here, slopes))
-            here, slopes = there, _updated(slopes, *(change[self._free] for change in _changes(here, there)))
+            last, here = self._advance(here, self._heading(here, slopes))
+            step_mw, fall = here.capacity_mw - last.capacity_mw, last.profit - here.profit
+            slopes = _updated(slopes, step_mw[self._free], fall[self._free])
         return outcome
 
     def _foreseen(self, held_mw: Mapping[str, float]) -> Outcome:
-        """The equilibrium if every store had foresight."""
+        """The equilibrium if every store had foresight, or else nothing built."""
         if self._guide is None:
-            model = MarketModel(self.model.base, policy="foresight")
-            self._guide = CuttingPlanes(model, max(self.max_rounds, 2000), self.progress)
+            model = MarketModel(emptied(self.model.base, self._blind), policy="foresight")
+            self._guide = CuttingPlanes(
+                model, GUIDE_ROUNDS, lambda line: self.progress(f"With foresight first. {line}")
+            )
         try:
             return self._guide.settle(held_mw)
         except NoAnswerError:
@@ -159,21 +164,28 @@ class Secants(Search):
         change_mw = target_mw - here.capacity_mw
         return change_mw * (LONGEST_STEP * self._peak_mw / max(np.abs(change_mw).max(), LONGEST_STEP * self._peak_mw))
 
-    def _advance(self, here: Trial, heading_mw: Floats) -> Trial:
-        """Go along the heading until the profit from going on has mostly gone, or has jumped below zero."""
+    def _advance(self, here: Trial, heading_mw: Floats) -> tuple[Trial, Trial]:
+        """Go along the heading until the profit from going on has mostly gone, or has jumped below zero.
+
+        Returns the two trials between which it did so.
+        """
         shrinks = heading_mw < 0
         furthest = max(float((here.capacity_mw[shrinks] / -heading_mw[shrinks]).min(initial=np.inf)), 1.0)
-        pull, length, low, high, beyond, cuts = float(here.profit @ heading_mw), 1.0, 0.0, np.inf, here, 0
+        pull, length, cuts = float(here.profit @ heading_mw), 1.0, 0
+        (low, short), (high, beyond) = (0.0, here), (np.inf, here)
         while True:
             there = self._try(np.maximum(here.capacity_mw + length * heading_mw, 0.0))
             left = float(there.profit @ heading_mw)
             if self._is_settled() or -0.5 * pull <= left <= 0.7 * pull or (left > 0 and length >= furthest):
-                return there
-            low, high, beyond = (length, high, beyond) if left > 0 else (low, length, there)
+                return short, there
+            if left > 0:
+                low, short = length, there
+            else:
+                high, beyond = length, there
             if high == np.inf:
                 length = min(3 * length, furthest)
             elif (cuts := cuts + 1) > (2 if low else 4):
-                return beyond
+                return short, beyond
             else:
                 length = (low + high) / 2 if low else high * max(pull / (pull - left), 0.2)
 
@@ -194,10 +206,6 @@ class Secants(Search):
             f"entry did not converge in {len(self._trials):,} rounds: in the best, {self._names[worst]} had a net "
             f"profit of {percent(trial.profit[worst] / self._fixed[worst], True)} of its fixed cost. {advice}"
         )
-
-
-def _changes(here: Trial, there: Trial) -> tuple[Floats, Floats]:
-    return there.capacity_mw - here.capacity_mw, here.profit - there.profit
 
 
 def _updated(slopes: Floats, step_mw: Floats, fall: Floats) -> Floats:

@@ -69,3 +69,17 @@ def test_a_co2_cap_holds_in_any_mix_or_there_is_no_answer(seed):
         assert "Raise co2_cap_t_per_gwh" in str(error)
     else:
         assert record.co2_t <= record.market.co2_cap_t * (1 + 1e-12) + 1e-9
+
+
+def test_a_blind_store_that_could_never_refill_does_not_stop_the_others_planning():
+    leaking = HYDRO | {"policy": "threshold", "initial_fill": 1.0, "self_discharge_per_hour": 0.5}
+    assert play(town(2, [BATTERY, leaking])).profit["battery"] > 0
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_a_market_with_no_plant_or_no_load_leaves_every_policy_idle(policy):
+    no_load = town(3)
+    no_load["market"]["load"] = [0] * 72
+    for document in (town(3, generators=[]), no_load):
+        assert play(document, policy).profit["battery"] <= 1e-9
+        assert play(document, policy).discharged_mwh("battery") == pytest.approx(0)

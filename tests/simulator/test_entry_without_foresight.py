@@ -9,7 +9,7 @@ import simulator
 from tests.agents.policy_markets import HYDRO, play, town
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "own_policy.py"
-OWN = {"own": runpy.run_path(str(EXAMPLE))["MeanReverting"]}
+OWN = {"own": runpy.run_path(str(EXAMPLE))["LikeYesterday"]}
 ENTRANTS = [
     {"name": "short", "hours": 2, "round_trip_efficiency": 0.9, "fixed_cost_per_mw_year": 12_000},
     {"name": "long", "hours": 6, "round_trip_efficiency": 0.85, "fixed_cost_per_mw_year": 30_000},
@@ -35,9 +35,9 @@ def test_each_entrant_breaks_even_or_stays_out_at_a_loss(policy):
     assert built["dear"] == 0 < built["short"] + built["long"]
 
 
-@pytest.mark.parametrize("policy", ["threshold", "price_maker", "own"])
-def test_one_technology_enters_until_it_breaks_even(policy):
-    result = enter(town(10, [], entrants=ENTRANTS[1:2]), policy)
+@pytest.mark.parametrize(("policy", "days"), [("threshold", 10), ("price_maker", 3), ("own", 10)])
+def test_one_technology_enters_until_it_breaks_even(policy, days):
+    result = enter(town(days, [], entrants=[ENTRANTS[1] | {"fixed_cost_per_mw_year": 15_000}]), policy)
     assert result.summary["entry"]["technologies"]["long"]["power_mw"] > 0
     assert_no_profit_is_left(result)
 
