@@ -24,7 +24,7 @@ def optimize_together(
 ) -> tuple[list[StorePlan], Floats] | None:
     """The least-cost plans and their prices, from feasible plans and a guess of prices. None if the method fails."""
     network = _lay_out(stores, plans, price, step_hours, directions)
-    if not optimize(*network, *supply, EFFORT_PER_NODE * len(network.price)):
+    if not optimize(network, supply, EFFORT_PER_NODE * len(network.price)):
         return None
     flow = network.arcs[:, FLOW].reshape(supply.steps, -1).T.copy()
     prices = network.price[:-1].reshape(supply.steps, -1).T.copy()

@@ -19,11 +19,13 @@ import numpy as np
 
 from markets.assets import Floats, Ints
 from markets.compiled import compiled
+from markets.supply import ResidualSupply
 
 TAIL, HEAD = 0, 1
 GAIN, COST, LOW, HIGH, FLOW = range(5)
 PINNED, UNSEEN = -1, -2
-PRICE_TOLERANCE = 1e-11
+TOLERANCES = (3e-2, 5e-3, 1e-3, 1e-4, 1e-11)
+"""Shares of the price, for one sweep each. Mending large imbalances first halves the work."""
 CANCELLED = 1e-11
 
 
@@ -38,57 +40,67 @@ class Network(NamedTuple):
     """By node."""
 
 
-@compiled
-def optimize(
-    ends: Ints, arcs: Floats, price: Floats, start: Ints, costs: Floats, upper: Floats, floor: Floats, effort: int
-) -> bool:
+def optimize(network: Network, supply: ResidualSupply, effort: int) -> bool:
     """Improve the feasible flow and the prices in place. False if `effort`, counted in nodes visited, runs out."""
+    stair = _find_stairs(network.arcs, *supply)
+    first, incident = _incidence(network.ends, len(network.price))
+    parent = _first_basis(*network, first, incident)
+    for tolerance in TOLERANCES:
+        effort = _pivot(*network, first, incident, parent, stair, *supply, tolerance, effort)
+        if effort < 0:
+            return False
+    return True
+
+
+@compiled
+def _pivot(
+    ends: Ints,
+    arcs: Floats,
+    price: Floats,
+    first: Ints,
+    incident: Ints,
+    parent: Ints,
+    stair: Ints,
+    start: Ints,
+    costs: Floats,
+    upper: Floats,
+    floor: Floats,
+    tolerance: float,
+    effort: int,
+) -> int:
+    """Sweep the arcs in time order, pivoting until none is out of balance by more than `tolerance`."""
     nodes, count, width = len(price), len(arcs), len(arcs) // len(floor)
     ground = nodes - 1
-    stair = np.empty(len(floor), np.int64)
-    for t in range(len(floor)):
-        stair[t] = start[t]
-        while stair[t] < start[t + 1] - 1 and upper[stair[t]] < arcs[t * width, FLOW]:
-            stair[t] += 1
-        _stand_on(arcs, t * width, stair[t], stair[t] == start[t], costs, upper, floor[t])
-    first, incident = _incidence(ends, nodes)
-    parent = _first_basis(ends, arcs, price, first, incident)
-
-    waiting, queue = np.zeros(count, np.bool_), np.empty(count + 1, np.int64)
-    rate, mark, path, stack = np.zeros(nodes), np.zeros(nodes, np.int64), np.empty(2 * nodes, np.int64), parent.copy()
-    along = np.empty(2 * nodes)
-    front = back = swept = walks = 0
-    while front != back or swept < count:
+    waiting, queue = np.zeros(count, np.bool_), np.empty(count + 1, np.int32)
+    rate, along = np.zeros(nodes), np.empty(2 * nodes)
+    mark, path, stack = np.zeros(nodes, np.int64), np.empty(2 * nodes, np.int64), np.empty(nodes, np.int64)
+    front = back = swept = walks = np.int64(0)
+    while effort >= 0 and (front != back or swept < count):
         if front == back:
             arc, swept = swept, swept + 1
         else:
-            arc, front = queue[front], front + 1 if front < count else 0
+            arc, front = np.int64(queue[front]), front + 1 if front < count else 0
             waiting[arc] = False
-        tail, head = ends[arc, TAIL], ends[arc, HEAD]
+        tail, head = np.int64(ends[arc, TAIL]), np.int64(ends[arc, HEAD])
+        if parent[tail] == arc or parent[head] == arc:
+            continue
         if tail == ground:
-            t = arc // width
-            if parent[head] != arc:
-                _climb(arcs, arc, price[head], stair, t, start, costs, upper, floor)
-        direction = _direction(arcs, arc, price[tail], price[head])
-        if direction == 0 or parent[tail] == arc or parent[head] == arc:
+            _climb(arcs, arc, price[head], stair, arc // width, start, costs, upper, floor)
+        direction = _direction(arcs, arc, price[tail], price[head], tolerance)
+        if direction == 0:
             continue
 
         # What one more unit on this arc does to the parent arcs above its two ends.
-        middle = _walk(ends, arcs, parent, tail, -direction, mark, walks + 1, path, along, 0)
+        middle = _walk(ends, arcs, parent, tail, -direction, mark, walks + 1, path, along, np.int64(0))
         end = _walk(ends, arcs, parent, head, direction * arcs[arc, GAIN], mark, walks + 2, path, along, middle)
-        walks += 2
+        walks, effort = walks + 2, effort - end - 1
         blocked = _push(arcs, parent, arc, direction, path, along, end, rate, walks)
-        effort -= end + 1
-        if effort < 0:
-            return False
         if tail == ground and not waiting[arc]:  # the next stair may pay as well
             waiting[arc], queue[back], back = True, arc, back + 1 if back < count else 0
         if blocked < 0:
             continue
-
         root = tail if blocked < middle else head
-        looped = blocked < middle and mark[path[blocked]] == walks
-        _rehang(ends, arcs, price, parent, root, arc, path[blocked], looped)
+        _rehang(ends, arcs, price, parent, root, arc, path[blocked], blocked < middle and mark[path[blocked]] == walks)
 
         # Reprice the tree below the new arc, and queue the arcs that this puts out of balance.
         stack[0], depth = root, 1
@@ -96,20 +108,31 @@ def optimize(
             depth, effort = depth - 1, effort - 1
             node = stack[depth]
             for k in range(first[node], first[node + 1]):
-                near = incident[k]
-                if near == parent[node]:
+                near = np.int64(incident[k])
+                near_tail, near_head = ends[near, TAIL], ends[near, HEAD]
+                other = near_tail + near_head - node
+                if near == parent[node] or (near == parent[other] and other == root):
                     continue
-                other = ends[near, TAIL] + ends[near, HEAD] - node
-                if parent[other] == near:
-                    if other != root:
-                        price[other] = _price_across(ends, arcs, near, other, price[node])
-                        stack[depth], depth = other, depth + 1
+                if near == parent[other]:
+                    price[other] = _price_across(ends, arcs, near, other, price[node])
+                    stack[depth], depth = other, depth + 1
                 elif not waiting[near] and (
-                    ends[near, TAIL] == ground
-                    or _direction(arcs, near, price[ends[near, TAIL]], price[ends[near, HEAD]]) != 0
+                    other == ground or _direction(arcs, near, price[near_tail], price[near_head], tolerance) != 0
                 ):
                     waiting[near], queue[back], back = True, near, back + 1 if back < count else 0
-    return True
+    return effort
+
+
+@compiled
+def _find_stairs(arcs: Floats, start: Ints, costs: Floats, upper: Floats, floor: Floats) -> Ints:
+    """Put each supply arc on the stair that its flow has reached."""
+    stair, width = np.empty(len(floor), np.int64), len(arcs) // len(floor)
+    for t in range(len(floor)):
+        stair[t] = start[t]
+        while stair[t] < start[t + 1] - 1 and upper[stair[t]] < arcs[t * width, FLOW]:
+            stair[t] += 1
+        _stand_on(arcs, t * width, stair[t], stair[t] == start[t], costs, upper, floor[t])
+    return stair
 
 
 @compiled
@@ -132,14 +155,14 @@ def _climb(
 
 
 @compiled
-def _direction(arcs: Floats, arc: int, tail_price: float, head_price: float) -> float:
+def _direction(arcs: Floats, arc: int, tail_price: float, head_price: float, tolerance: float) -> float:
     """1 if more flow on the arc would pay and is possible, −1 if less, else 0."""
     worth = arcs[arc, GAIN] * head_price
     reduced_cost = arcs[arc, COST] + tail_price - worth
-    tolerance = PRICE_TOLERANCE * (abs(tail_price) + abs(worth) + 1e-3)
-    if reduced_cost < -tolerance and arcs[arc, FLOW] < arcs[arc, HIGH]:
+    margin = tolerance * (abs(tail_price) + abs(worth) + 1e-3)
+    if reduced_cost < -margin and arcs[arc, FLOW] < arcs[arc, HIGH]:
         return 1.0
-    if reduced_cost > tolerance and arcs[arc, FLOW] > arcs[arc, LOW]:
+    if reduced_cost > margin and arcs[arc, FLOW] > arcs[arc, LOW]:
         return -1.0
     return 0.0
 
@@ -173,7 +196,8 @@ def _incidence(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
 def _first_basis(ends: Ints, arcs: Floats, price: Floats, first: Ints, incident: Ints) -> Ints:
     """Span the arcs that are strictly between their bounds, from the ground first, and pin each tree that is left."""
     nodes = len(price)
-    parent, queue = np.full(nodes, UNSEEN), np.empty(nodes, np.int64)
+    parent, queue = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    parent[:] = UNSEEN
     for seed in range(nodes - 1, -1, -1):
         if parent[seed] != UNSEEN:
             continue
@@ -181,7 +205,7 @@ def _first_basis(ends: Ints, arcs: Floats, price: Floats, first: Ints, incident:
         while front < back:
             node, front = queue[front], front + 1
             for k in range(first[node], first[node + 1]):
-                arc = incident[k]
+                arc = np.int64(incident[k])
                 other = ends[arc, TAIL] + ends[arc, HEAD] - node
                 margin = 1e-9 * (arcs[arc, HIGH] - arcs[arc, LOW])
                 if parent[other] == UNSEEN and arcs[arc, LOW] + margin < arcs[arc, FLOW] < arcs[arc, HIGH] - margin:

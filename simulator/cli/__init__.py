@@ -3,6 +3,8 @@
 A command's module imports nothing heavy at the top, so that `--help` answers at once.
 """
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -57,8 +59,16 @@ def _root(
     """Simulate an electricity market, and see how storage flattens the price spread it lives on."""
 
 
+def _collect_garbage_rarely() -> None:
+    """Imports make a million objects that live to the end. Searching them for cycles costs a fifth of a short run."""
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit status: 0 done, 2 bad input, 3 no answer."""
+    if arguments is None:
+        _collect_garbage_rarely()
     terminal.tolerate_any_encoding()
     try:
         app(arguments, prog_name="flatspread")
