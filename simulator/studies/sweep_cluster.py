@@ -45,7 +45,15 @@ def _connected(address: str) -> Iterator[Any]:
     class ImpatientClient(Client):
         def start(self, **options: Any) -> None:
             """Dask's own timeout ends once the port accepts. It would then wait for a greeting for ever."""
-            super().start(callback_timeout=CONNECT_SECONDS, **options)
+            try:
+                super().start(callback_timeout=CONNECT_SECONDS, **options)
+            except BaseException:
+                self.leave()  # or else the interpreter waits for it on exit
+                raise
+
+        def leave(self) -> None:
+            with suppress(OSError):
+                self.close(timeout=CONNECT_SECONDS)
 
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler: is empty. Give the address that `dask scheduler` prints.")
@@ -65,8 +73,7 @@ def _connected(address: str) -> Iterator[Any]:
         try:
             yield client
         finally:
-            with suppress(OSError):
-                client.close(timeout=CONNECT_SECONDS)
+            client.leave()
     finally:
         log.setLevel(level)
 
@@ -109,6 +116,8 @@ class _Cluster:
 
     def _count_threads(self) -> None:
         with self._asking():
+            if self.client.status != "running":
+                raise ConnectionError
             self.threads = sum(self.client.nthreads(callback_timeout=SILENCE_SECONDS).values())
         if self.threads:
             self.staffed_at = time.monotonic()

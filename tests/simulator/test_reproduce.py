@@ -129,7 +129,8 @@ def test_sizing_figures_are_those_of_the_size_command(tmp_path):
     assert ours(table, "tariff 20: net profit") == pytest.approx(best["net_profit"])
 
 
-def test_the_cost_of_no_store_is_that_of_the_screening_curve(tmp_path):
+def test_the_cost_of_no_store_is_that_of_the_screening_curve(tmp_path, monkeypatch):
+    monkeypatch.setattr("simulator.studies.reproduce.uncertainty.DRAWS", 2)
     series = weather(30_000, 8000, 6000)
     table = simulator.reproduce("uncertainty", data=write(tmp_path / "system.csv", **series)).table
     residual_mw = 5000 * np.round((series["load"] - series["wind"] - series["solar"]) / 5000)

@@ -150,6 +150,8 @@ def test_a_scheduler_that_does_not_answer_gets_a_message(flatspread, monkeypatch
     assert done.status == 2
     assert "no Dask scheduler answered" in done.err
     assert "Traceback" not in done.err
+    unclosed = [client for client in distributed.Client._instances if client.status != "closed"]
+    assert not unclosed  # each would hold up the exit, and then print a traceback
 
 
 def test_without_dask_the_message_names_the_extra(day, monkeypatch):

@@ -22,7 +22,7 @@ DATA_REASON = "The paper's prices are Belgium's of 2015. Others need not give it
 def without_data(progress: Progress) -> Iterator[Figure]:
     for name, printed, ours in zip(("RADP", "RAPS", "RAOP"), ("55", "35", "30"), _required(), strict=True):
         yield number("Table 2", f"{name} per MWh", printed, ours)
-    yield claim("Section 4.1", "With free charging the three are equal", np.ptp(_required(acc=0.0)) < 1e-9)
+    yield claim("Section 4.1", "With free charging the three are equal", float(np.ptp(_required(acc=0.0))) < 1e-9)
     yield from _equations()
     day_and_night = np.tile(np.repeat([10.0, 40.0], 12), 365)
     for hours, printed in ((12, "12"), (5, "5")):

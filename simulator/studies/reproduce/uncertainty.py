@@ -141,9 +141,7 @@ def _case(case: Mapping[str, Any], name: str, mix: str, cost: str, value: str) -
     reason = f"We average {DRAWS} draws and the paper 100, from a chain learned on its own series." if drawn else ""
     if mix:
         ours = [case["capacity_mw"][technology] / 1000 for technology in TABLE_6]
-        yield numbers(
-            "Table 7A", f"{name}: {'/'.join(TABLE_6) if name == 'No store' else 'mix'}, GW", mix, ours, reason
-        )
+        yield numbers("Table 7A", f"{name}: nuclear to turbine, GW", mix, ours, reason)
     yield number("Table 7B", f"{name}: cost, million", cost, case["total_cost"] / 1e6, reason)
     if value:
         yield number("Table 7B", f"{name}: value per kWh", value, case["storage_value_per_kwh_year"], reason)
