@@ -66,7 +66,7 @@ def _choices(
 def _on_stairs(supply: ResidualSupply, others_mw: Floats, stair: NDArray[np.int64]) -> ResidualSupply:
     """What the store can count on: any flow from zero to its stair's far edge at that stair's price, or better.
 
-    Beyond the edge, or on the other side, it may still buy at a price so high that it does so only if it must.
+    Beyond that it may still buy, at a price so high that it does so only if it must.
     """
     first = stair == supply.start[:-1]
     low_mw = np.minimum(np.where(first, supply.floor_mw, supply.upper_mw[stair - 1]) - others_mw, 0.0)

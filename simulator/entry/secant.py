@@ -192,11 +192,12 @@ class Secants(Search):
     def _jump_notice(self, shown: Trial, near: list[Trial]) -> str:
         worst = int(self._left(shown).argmax())
         profits = [trial.profit[worst] for trial in near]
+        others = [self._names[i] for i in np.flatnonzero(self._left(shown) > TOLERANCE) if i != worst]
         return (
             f"No capacity leaves {self._names[worst]} at zero profit: within {figure(HAIR * self._peak_mw)} MW of the "
             f"result, its net profit jumps between {figure(max(profits), True)} and {figure(min(profits), True)} "
             f"per MW-year. Entry stops at that jump, where it is {figure(shown.profit[worst], True)}."
-        )
+        ) + (f" The jump also keeps these from zero profit: {', '.join(others)}." if others else "")
 
     def _failure(self, advice: str) -> NoAnswerError:
         assert self._best is not None
