@@ -2,6 +2,7 @@
 
     python benchmarks/sweep.py [RUNS]
 
+A worker takes a few seconds to start, so a much shorter sweep gains less.
 It needs two idle cores. The exit status is 1 if two workers are under 1.6 times as fast as one, or the tables differ.
 """
 
@@ -39,4 +40,4 @@ def main(runs: int) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not main(int(sys.argv[1]) if len(sys.argv) > 1 else 24))
+    sys.exit(not main(int(sys.argv[1]) if len(sys.argv) > 1 else 48))
