@@ -69,7 +69,7 @@ def repeat_section(
     command: Sequence[str] | None, facts: Mapping[str, str], scenario: "Scenario | None" = None
 ) -> Section:
     """`command` is the words that follow `flatspread`, where they are known."""
-    rows = [*facts.items(), ("flatspread version", __version__)]
+    rows = [*facts.items(), ("Version", f"flatspread {__version__}")]
     return Section(
         "Repeat it",
         [
@@ -86,7 +86,7 @@ def scenario_section(
     """For a command that takes a scenario and `--set`."""
     source = file_name(scenario.source) or "scenario.toml"
     if scenario.source == scenario.name and scenario.folder != catalogue.FOLDER:  # made in Python, and listed in full
-        source += ".toml"
+        source = f"{scenario.name}.toml"
     settings = [f"{key}={_toml(value, key.rpartition('.')[2])}" for key, value in scenario.settings.items()]
     words = [command, source, *(word for setting in settings for word in ("--set", setting)), *options]
     stated = {"Scenario": source, "Settings": "; ".join(settings) or "none", **(facts or {})}

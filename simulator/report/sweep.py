@@ -119,10 +119,15 @@ def _title(field: str) -> tuple[str, str, float]:
 
 def _charts(grid: Grid, fields: Sequence[str], command: str) -> list[Chart | None]:
     capacities = {name: field for field in fields if (name := _technology(field)) is not None}
-    fields = [field for field in fields if field == "total_cost" or np.nan_to_num(grid.statistic(field)).any()]
+    fields = [field for field in fields if field == "total_cost" or _changes(grid, field)]
     if len(grid.cells) > 1 or not capacities:
         return [_chart(grid, field) for field in fields[:MOST_CHARTS]]
     return [_capacities(grid, capacities, command), *(_chart(grid, field) for field in fields if field in TITLES)]
+
+
+def _changes(grid: Grid, field: str) -> bool:
+    low, high = np.nanmin(grid.statistic(field, np.min)), np.nanmax(grid.statistic(field, np.max))
+    return high - low > 1e-9 * abs(high)
 
 
 def _along(grid: Grid) -> tuple[Any, dict[str, Any]]:
@@ -158,7 +163,9 @@ def _chart(grid: Grid, field: str) -> Chart:
     seeds = "The mean over seeds" if grid.seeded else "Each point is a run"
     if len(grid.cells) > MOST_LINES:
         figure_ = _heat(grid, factor / size * grid.statistic(field), label)
-        caption = f"{seeds.replace('point', 'cell')}; a blank cell has no result."
+        caption = f"{seeds.replace('point', 'cell')}." + " A blank cell has no result." * bool(
+            np.isnan(grid.statistic(field)).any()
+        )
     else:
         in_order = len(grid.others) == 1 and all(_is_number(values[0]) for values in grid.cells)
         colours = ordered(len(grid.cells)) if in_order else PALETTE if grid.others else [STORAGE]
@@ -170,7 +177,7 @@ def _chart(grid: Grid, field: str) -> Chart:
         lines = {"title": {"text": escape(" · ".join(grid.others))}}
         figure_ = plot(traces, _along(grid)[1], {"title": {"text": escape(label, 40)}}, legend=lines)
         caption = seeds + (", on a band from the least to the most." if grid.seeded else ".")
-    return Chart(field, f"{title} by {grid.key}", caption, figure_)
+    return Chart(field, f"{title} by {' and '.join([grid.key, *grid.others][:2])}", caption, figure_)
 
 
 def _heat(grid: Grid, values: np.ndarray, label: str) -> Figure:
