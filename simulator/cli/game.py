@@ -26,7 +26,7 @@ COLUMNS = {
 
 def game(
     source: Annotated[
-        str | None, typer.Argument(metavar="[SCENARIO]", help="Play one day of this TOML file or built-in scenario.")
+        str | None, typer.Argument(metavar="SCENARIO", help="Play one day of this TOML file or built-in scenario.")
     ] = None,
     host: Annotated[
         str, typer.Option("--host", metavar="ADDRESS", help="Where to listen: every network, or 127.0.0.1 for none.")

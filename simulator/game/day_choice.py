@@ -16,8 +16,9 @@ from markets.optimal.one_store import best_profit
 from scenarios import Scenario
 from simulator.entry import search_for
 from simulator.game.day import DAYS_PER_YEAR, hourly, resized, unit_store
-from simulator.game.economy import MAX_SEARCH_ROUNDS, Economy, prices_without_batteries
+from simulator.game.economy import Economy, economy_of, play_leases, prices_without_batteries
 from simulator.game.records import HOURS, Battery, Day, Fleet
+from simulator.game.rounds import SHOCKS
 from simulator.model import MarketModel
 from simulator.progress import Progress
 from simulator.wording import figure
@@ -25,6 +26,8 @@ from simulator.wording import figure
 FREE_ENTRY_MW_PER_TEAM = 50.0
 BEST_PAYBACK, PAYBACKS = 2.7, (2.0, 4.0)
 """What a first MW should earn, in leases."""
+MAX_SPREAD_LEFT, MAX_MONOPOLY_SHARE = 0.55, 0.62
+MAX_DAYS_TRIED = 30
 PRICE_STEPS, MAX_BLOCKS = 600, 2000
 """Into how many steps the day's range of prices is cut, and into how many blocks the whole merit order at most."""
 USUAL_BATTERY = Battery(hours=4, round_trip_efficiency=0.9, self_discharge_per_hour=0, variable_cost=0, lease_per_mw=0)
@@ -35,21 +38,46 @@ def choose_day(scenario: Scenario, progress: Progress) -> tuple[Day, tuple[str, 
     market, price = _before_entry(scenario, progress)
     battery = _battery(scenario.market)
     prices = _by_day(market, price)
-    number = _best_day(prices, battery, market.scarcity_price)
-    day = _smooth_day(market, number, prices[number], battery)
-
-    first_mw = best_profit(unit_store(battery), prices_without_batteries(day), 1.0) if np.ptp(prices[number]) else 0.0
-    if first_mw <= 1e-6 * np.abs(prices[number]).max():
-        raise InputError(
-            f"{scenario.source}: a battery earns nothing on any day, so there is no spread to compete away."
-        )
+    tried: list[tuple[float, int, Day]] = []
+    for number in _likely_days(prices, battery, market.scarcity_price)[:MAX_DAYS_TRIED]:
+        day = _with_fitting_lease(_smooth_day(market, number, prices[number], battery))
+        if day and (free_entry_mw := Economy(day).free_entry_mw):
+            day = resized(day, FREE_ENTRY_MW_PER_TEAM / free_entry_mw)
+            tried.append((_dullness(day), number, day))
+            if tried[-1][0] <= 1:
+                break
+    if not tried:
+        raise InputError(f"{scenario.source}: a battery earns nothing on any day: there is no spread to compete away.")
+    dullness, number, day = min(tried)
     notices = [f"The game plays day {number + 1} of {len(prices)}, with the steps of the merit order smoothed."]
-    if not PAYBACKS[0] * battery.lease_per_mw <= first_mw <= PAYBACKS[1] * battery.lease_per_mw:
-        lease = float(f"{first_mw / BEST_PAYBACK:.2g}")
+    if day.battery != battery:
         own = f", not the scenario's {figure(battery.lease_per_mw)}" if battery.lease_per_mw else ""
-        notices.append(f"A first MW earns {figure(first_mw)} that day, so the lease is set to {figure(lease)}{own}.")
-        day = day.model_copy(update={"battery": battery.model_copy(update={"lease_per_mw": lease})})
-    return resized(day, FREE_ENTRY_MW_PER_TEAM / Economy(day).free_entry_mw), tuple(notices)
+        notices.append(f"To suit that day, a MW's lease is {figure(day.battery.lease_per_mw)}{own}.")
+    if dullness > 1:
+        notices.append("No day that was tried shows the lesson well. Look at --rehearse before you teach with it.")
+    return day, tuple(notices)
+
+
+def _with_fitting_lease(day: Day) -> Day | None:
+    """None if a battery earns nothing on this day."""
+    price, lease = prices_without_batteries(day), day.battery.lease_per_mw
+    first_mw = best_profit(unit_store(day.battery), price, 1.0)
+    if first_mw <= 1e-6 * np.abs(price).max():
+        return None
+    if not PAYBACKS[0] * lease <= first_mw <= PAYBACKS[1] * lease:
+        lease = float(f"{first_mw / BEST_PAYBACK:.2g}")
+    return day.model_copy(update={"battery": day.battery.model_copy(update={"lease_per_mw": lease})})
+
+
+def _dullness(day: Day) -> float:
+    """At most 1 if, before and after the shocks, free entry cuts the spread well and a monopoly stops far short."""
+    economies = [economy_of(day, frozenset(shocks)) for shocks in ((), SHOCKS)]
+    if not all(economy.free_entry_mw for economy in economies):
+        return math.inf
+    spread_left = max(np.ptp(play_leases(e.day, 1, e.free_entry_mw).price) / np.ptp(e.price_without) for e in economies)
+    if spread_left > MAX_SPREAD_LEFT:
+        return 1 + float(spread_left)
+    return max(e.cournot_mw(1) / e.free_entry_mw for e in economies) / MAX_MONOPOLY_SHARE
 
 
 def _before_entry(scenario: Scenario, progress: Progress) -> tuple[Market, Floats]:
@@ -59,7 +87,7 @@ def _before_entry(scenario: Scenario, progress: Progress) -> tuple[Market, Float
         hours = market.steps * market.step_hours
         raise InputError(f"{scenario.source}: market.load covers {hours:g} hours, and the game needs a whole day.")
     model = MarketModel(market, policy="foresight")
-    outcome = search_for(model, scenario.spec.entry.max_rounds or MAX_SEARCH_ROUNDS, progress).settle({})
+    outcome = search_for(model, scenario.spec.entry.max_rounds, progress).settle({})
     schedule = outcome.schedule
     assert schedule is not None
     built = model.base.built(outcome.capacity_mw)
@@ -96,18 +124,18 @@ def _by_day(market: Market, series: Floats) -> Floats:
     return series[0] + np.diff(np.interp(skipped + np.arange(days * HOURS + 1), edges, area)).reshape(days, HOURS)
 
 
-def _best_day(prices: Floats, battery: Battery, scarcity_price: float) -> int:
-    """The day nearest to the best payback, or with no lease given, a good day. Shortage is a last resort."""
+def _likely_days(prices: Floats, battery: Battery, scarcity_price: float) -> list[int]:
+    """The days on which a battery earns, nearest to the best payback first. Shortage is a last resort."""
     store = unit_store(battery)
     profit = np.array([best_profit(store, price, 1.0) for price in prices])
     pays = profit > 0
     calm = pays & (prices.max(axis=1) < 0.5 * scarcity_price)
     days = np.flatnonzero(calm if calm.any() else pays)
     if not len(days):
-        return 0
+        return []
     typical, good = np.quantile(profit[days], [0.5, 0.9])
     wanted = max(BEST_PAYBACK * battery.lease_per_mw, typical) if battery.lease_per_mw else good
-    return int(days[np.argmin(np.abs(profit[days] - wanted))])
+    return days[np.argsort(np.abs(profit[days] - wanted), kind="stable")].tolist()
 
 
 def _smooth_day(market: Market, number: int, price: Floats, battery: Battery) -> Day:

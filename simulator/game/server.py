@@ -10,6 +10,7 @@ import uvicorn
 
 from markets.errors import InputError
 from simulator.game import network
+from simulator.game.economy import economy_of
 from simulator.game.host import Host, set_up
 from simulator.game.records import Recipe
 from simulator.game.refusal import Refusal
@@ -39,7 +40,7 @@ def serve(
         with preparing as progress:
             host, news = open_game(recipe, path, new, progress, stack)
             progress("Working out the markets of the lesson")
-            play_with_bots(host.game.setup, 2)  # compiles and caches all that a round needs, before a class waits
+            _warm_up(host.game)
         bound, port = listener.getsockname()[:2]
         app = create_app(host, network.addresses(bound, port)[0])
         say("\n".join([*news, *directions(host.game, bound, port)]))
@@ -97,6 +98,17 @@ def directions(game: Game, bound: str, port: int) -> list[str]:
         reach,
         "Ctrl-C stops the game.",
     ]
+
+
+def _warm_up(game: Game) -> None:
+    """Compile what a round needs and work out each market to come, before a class waits for either."""
+    setup = game.setup
+    short = setup.recipe.model_copy(update={"rounds": ("practice", "entry")})
+    play_with_bots(setup.model_copy(update={"recipe": short}), 2)
+    for number in range(game.stage.round, len(game.rounds) + 1):
+        economy = economy_of(setup.day, game.shocks(number))
+        economy.curve(1)
+        economy.cournot_mw(1)
 
 
 def _open(path: Path, stack: ExitStack) -> Database:

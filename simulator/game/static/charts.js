@@ -88,14 +88,17 @@ function drawFlattening(box, view, glide = false) {
   const price = view.price ?? view.last_price;
   const keys = [["line without", "No batteries"], ["line main", view.price ? "With batteries" : "Last round"]];
   const chart = dayChart(box, { keys, values: view.price_without });
-  const between = [...byHour(price), ...byHour(view.price_without).reverse()];
-  chart.root.prepend(svg("path", { class: "wash buy", d: chart.path(between) }));
+  const outline = (prices) => chart.path([...byHour(prices), ...byHour(view.price_without).reverse()]);
+  const gap = svg("path", { class: "wash buy", d: outline(price) });
+  chart.root.prepend(gap);
   chart.line(byHour(view.price_without), "without");
   const line = chart.line(byHour(price), "main");
   if (!glide || matchMedia("(prefers-reduced-motion: reduce)").matches) return;
-  const from = chart.path(byHour(view.last_price ?? view.price_without));
-  const motion = svg("animate", { attributeName: "d", from, to: line.getAttribute("d"), dur: "1.5s", begin: "indefinite" });
-  line.appendChild(motion).beginElement();
+  const start = view.last_price ?? view.price_without;
+  for (const [shape, from] of [[gap, outline(start)], [line, chart.path(byHour(start))]]) {
+    const motion = { attributeName: "d", from, to: shape.getAttribute("d"), dur: "1.5s", begin: "indefinite" };
+    shape.appendChild(svg("animate", motion)).beginElement();
+  }
 }
 
 /** The day with no batteries, and where a shock has just moved it, the day as it was. */

@@ -9,7 +9,7 @@ function drawPath(box, rounds) {
   const room = box.clientWidth / parseFloat(getComputedStyle(box).fontSize) / rounds.length;
   const labels = (row) => (room > 4 ? [row.round, ROUND_TAGS[row.kind] ?? ""] : [row.round]);
   const chart = new Chart(box, {
-    title: "MW of batteries, by round",
+    title: "MW, by round",
     keys: [["line main", "The class"], ...benchmarks.map(([, kind, label]) => [`line ${kind}`, label])],
     span: [0, rounds.length],
     xTicks: rounds.map((row, index) => [index + 0.5, ...labels(row)]).filter((_, index) => index % Math.ceil(1.6 / room) === 0),
@@ -63,10 +63,12 @@ function moneySlide(box, debrief) {
     ["Batteries", row.battery_gain],
     ["Everyone", row.consumer_gain + row.generator_gain + row.battery_gain],
   ];
+  const short = { notation: "compact", maximumSignificantDigits: 3, signDisplay: "exceptZero" };
+  const brief = (gain) => (Math.abs(gain) < 0.005 ? 0 : gain).toLocaleString("en-US", short).replace("-", "−");
   const values = debrief.money.flatMap(gains).map(([, gain]) => gain);
   const panel = (row) => {
     const heading = `${row.kind === "cartel" ? "Cartel round" : `Round ${row.round}`}: ${number(row.installed_mw)} MW`;
-    return bars(gains(row).map(([who, gain]) => [who, gain, signed(gain), tone(gain)]), values, html("h3", {}, heading));
+    return bars(gains(row).map(([who, gain]) => [who, gain, brief(gain), tone(gain)]), values, html("h3", {}, heading));
   };
   const panels = html("div", { class: "panels" }, ...debrief.money.map(panel));
   box.replaceChildren(takeaway("What each side gains in a day, after leases, against the same day with no batteries."), panels);

@@ -42,7 +42,7 @@ const money = (value) => number(Math.abs(value) >= 10 ? Math.round(value) : valu
 const signed = (value) => (value > 0 && money(value) !== "0" ? "+" : "") + money(value);
 const tone = (value) => (value < 0 ? "loss" : "gain");
 const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-const inThrees = (digits) => digits.match(/.{1,3}/g).join(" ");
+const inThrees = (digits) => digits.match(/.{1,3}/g).join("\u00a0");
 const roundLabel = (view) =>
   ({ lobby: "The battery game", debrief: "Debrief" })[view.phase] ??
   `Round ${view.round} of ${view.rounds}${view.phase === "result" ? " · result" : ""}`;

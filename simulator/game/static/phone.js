@@ -56,7 +56,8 @@ function showForm(view) {
   showScreen(form.id);
   if (editedStep !== view.step) form.start(view, view.decision ?? view.standing);
   form.draw(view);
-  if (!unheard) showSent(view);
+  const arrivedAfterAll = view.decision && sameChoice(form.read(), view.decision);
+  if (!unheard || arrivedAfterAll) showSent(view);
 }
 
 function showSent(view) {

@@ -1,5 +1,6 @@
 import csv
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -59,6 +60,18 @@ def test_a_decision_after_the_deadline_or_for_an_earlier_round_is_refused(classr
     room.move()
     assert room.decide("A", mw=5, round=1).status_code == 409
     assert room.game.decisions == {}
+
+
+def test_a_round_closes_by_itself_when_its_time_is_up(classroom):
+    room = classroom()
+    with room.client:
+        room.move()
+        room.now += 90
+        for _ in range(600):
+            if room.view("A")["phase"] != "open":
+                break
+            time.sleep(0.05)
+    assert room.game.stage.phase == "result"
 
 
 def test_a_paused_clock_stands_still_and_takes_extra_time(classroom):
