@@ -26,6 +26,7 @@ Summary = dict[str, Any]
 
 CAP = "co2_cap_t_per_gwh"
 LIFETIME_YEARS = 20
+OTHER_CAPS = "To see the mix by CO2 cap, add caps to the command, as in --co2-caps none,200,50."
 
 
 def report(result: Result) -> Report:
@@ -40,7 +41,7 @@ def report(result: Result) -> Report:
     return Report(
         _key_figures(summary),
         [
-            Section("The system", system),
+            Section("The system", system, "" if "cases" in tables else OTHER_CAPS),
             Section("Other caps and storage", _case_parts(result, cast) if "cases" in tables else []),
             Section("How it runs", operation),
             scenario_section("plan", scenario, flags(options, joined=("co2_caps",))),

@@ -27,7 +27,7 @@ def charts(result):
 
 
 def traces(result, chart):
-    return {trace["name"]: trace for trace in charts(result)[chart].figure["data"]}
+    return {trace["name"]: trace for trace in charts(result)[chart].figure["data"] if trace["name"]}
 
 
 def listing(result, title):

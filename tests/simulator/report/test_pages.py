@@ -1,5 +1,6 @@
 """Reports in a real browser, with the network off."""
 
+import json
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,7 +19,7 @@ class Visit:
     complaints: list = field(default_factory=list)
 
     def chart(self, name):
-        return self.page.locator(f"[id='chart-{name}']")
+        return self.page.locator(f"[id={json.dumps(f'chart-{name}', ensure_ascii=False)}]")
 
     def trace(self, chart, name, key):
         script = "(plot, [name, key]) => Array.from(plot._fullData.find((trace) => trace.name === name)[key])"
