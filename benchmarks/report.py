@@ -23,11 +23,11 @@ def stretched(years: int, step_minutes: int, extra_agents: int = 0) -> scenarios
     document["market"]["load"]["days"] = 365 * years
     document["market"]["step_minutes"] = step_minutes
     for number in range(extra_agents):
-        if number % 10:
+        if number % 100:
             plant = {"name": f"plant_{number}", "capacity_mw": 40 + number % 50, "variable_cost": 20 + number % 130}
             document["generators"].append(plant)
         else:
-            store = {"name": f"store_{number}", "power_mw": 50, "energy_mwh": 200, "policy": "threshold"}
+            store = {"name": f"store_{number}", "power_mw": 50, "energy_mwh": 200}
             document["stores"].append(store)
     return scenarios.from_dict(document, "stretched")
 
