@@ -4,7 +4,7 @@ import mesa
 
 from markets.assets import Floats, Plant, Store
 from markets.market import Market
-from markets.optimal.one_store import best_profit, plan_convex
+from markets.optimal.single.plans import best_profit, plan_convex
 from markets.schedule import Sides
 from markets.settlement import Record, payment_per_mw_year
 from markets.supply import flat_supply

@@ -18,7 +18,7 @@ from markets.errors import NoAnswerError
 from markets.market import Market
 from markets.optimal.dispatch import supply_within_reach
 from markets.optimal.foresight import foresee
-from markets.optimal.withholding import NEAR_EDGE, caused_price, withhold
+from markets.optimal.single.withholding import NEAR_EDGE, caused_price, withhold
 from markets.schedule import Schedule, net_demand_mw
 from markets.settlement import Record
 

@@ -40,8 +40,9 @@ def main(cases: Path, scratch: Path) -> None:
 
     run, summary = ours("national-fleet", repeats=5)
     regret = sum(agent.get("regret", 0.0) for agent in summary["agents"].values())
+    times = run.seconds / seconds["germany-dispatch"]
     print(
-        f"\nnational-fleet: {run.seconds:.2f} s, {run.seconds / seconds['germany-dispatch']:.2f} times germany-dispatch, "
+        f"\nnational-fleet: {run.seconds:.2f} s, {times:.2f} times germany-dispatch, "
         f"{run.megabytes:.0f} MB; the stores' regret bounds the gap at {regret / summary['welfare']['total']:.0e} "
         "of the saving"
     )

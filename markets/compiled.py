@@ -4,8 +4,12 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+index = cast(Callable[[Any], int], np.int64)
+"""Makes any integer a 64-bit one inside a compiled function, so that what it is passed to is compiled only once."""
 
 
 def compiled(function: Function) -> Function:

@@ -15,7 +15,7 @@ import numpy as np
 
 from markets.assets import HOURS_PER_YEAR, Floats, Store
 from markets.finance import Accounts
-from markets.optimal.one_store import plan_convex, plan_exact, profit_ceiling
+from markets.optimal.single.plans import plan_convex, plan_exact, profit_ceiling
 from markets.schedule import CHARGE_ONLY, DISCHARGE_ONLY, Directions, StorePlan
 from markets.supply import ResidualSupply, flat_supply
 

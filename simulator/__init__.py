@@ -13,26 +13,26 @@ if TYPE_CHECKING:
     from simulator.game.rehearsal import rehearse
     from simulator.model import MarketModel
     from simulator.running import run
-    from simulator.studies.calibrate import calibrate
+    from simulator.studies.calibrate.study import calibrate
     from simulator.studies.compare import compare
-    from simulator.studies.markov import markov
-    from simulator.studies.plan import plan
+    from simulator.studies.markov.study import markov
+    from simulator.studies.plan.study import plan
     from simulator.studies.read import read
     from simulator.studies.reproduce import reproduce
-    from simulator.studies.size import size
-    from simulator.studies.sweep import sweep
-    from simulator.studies.value import value
+    from simulator.studies.sweep.study import sweep
+    from simulator.studies.value.size import size
+    from simulator.studies.value.study import value
 
 _HOMES = {
     "reproduce": "simulator.studies.reproduce",
     "compare": "simulator.studies.compare",
-    "sweep": "simulator.studies.sweep",
-    "size": "simulator.studies.size",
-    "value": "simulator.studies.value",
-    "calibrate": "simulator.studies.calibrate",
+    "sweep": "simulator.studies.sweep.study",
+    "size": "simulator.studies.value.size",
+    "value": "simulator.studies.value.study",
+    "calibrate": "simulator.studies.calibrate.study",
     "read": "simulator.studies.read",
-    "plan": "simulator.studies.plan",
-    "markov": "simulator.studies.markov",
+    "plan": "simulator.studies.plan.study",
+    "markov": "simulator.studies.markov.study",
     "rehearse": "simulator.game.rehearsal",
     "MarketModel": "simulator.model",
     "run": "simulator.running",

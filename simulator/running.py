@@ -19,6 +19,7 @@ from simulator.findings.sentence import finding
 from simulator.model import MarketModel
 from simulator.progress import Progress, silent
 from simulator.result import Result
+from simulator.times import time_column
 from simulator.version import __version__
 
 
@@ -143,12 +144,7 @@ def _names(market: Market) -> list[str]:
 
 
 def _hourly(market: Market, record: Record) -> pd.DataFrame:
-    """`time` is the start of the step in UTC or, where no series has times, in hours from the first."""
-    hours = np.arange(market.steps) * market.step_hours
-    if market.start is None:
-        time = pd.Series(hours)
-    else:
-        time = pd.Series(market.start + np.round(hours * 3600).astype("timedelta64[s]")).dt.tz_localize("UTC")
+    time = time_column(market, np.arange(market.steps))
     names = _names(market)
     columns = {"time": time, "load_mw": market.load_mw, "price": record.price}
     columns |= {"lost_load_mw": record.lost_load_mw, "curtailed_mw": record.curtailed_mw}

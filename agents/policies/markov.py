@@ -7,9 +7,9 @@ import numpy as np
 from agents.policies.base import Outlook, Policy
 from agents.policies.fleet import fleet_factor
 from markets.assets import Store
-from markets.optimal.beliefs import Beliefs
-from markets.optimal.reserve_values import ReserveValues, as_learned
-from markets.optimal.stock_value import Physics
+from markets.optimal.live.beliefs import Beliefs
+from markets.optimal.live.reserve_values import ReserveValues, as_learned
+from markets.optimal.live.stock_value import Physics
 from markets.orders import BidCurve, Notice
 
 

@@ -9,7 +9,7 @@ from markets.orders import Bid, Notice
 class PriceMaker(Policy):
     """The store foresees the run and the other stores' flows, and withholds where more would spoil its price.
 
-    Its plan comes from `markets.optimal.withholding`, by way of the schedule.
+    Its plan comes from `markets.optimal.single.withholding`, by way of the schedule.
     """
 
     needs_schedule = True

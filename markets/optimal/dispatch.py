@@ -15,7 +15,7 @@ from markets.assets import Floats, Store
 from markets.clearing import QUANTITY_TOLERANCE
 from markets.errors import NoAnswerError
 from markets.market import Market
-from markets.optimal.one_store import plan_convex
+from markets.optimal.single.plans import plan_convex
 from markets.schedule import CHARGE_ONLY, DISCHARGE_ONLY, Directions, Schedule, Sides, StorePlan, net_demand_mw
 from markets.supply import MeritOrder, ResidualSupply
 
@@ -88,7 +88,7 @@ def solve_convex(market: Market, permit_price: float, sides: Sides, start: Solve
     except NoAnswerError:  # no store can meet its end stock alone; together they still might
         found = None
     if found is None:
-        from markets.optimal.lp import solve_dispatch
+        from markets.optimal.lp.dispatch import solve_dispatch
 
         schedule = solve_dispatch(replace(market, stores=tuple(market.trading_stores)), permit_price, sides)
         found = dict(schedule.plans), schedule.price

@@ -14,8 +14,8 @@ from markets.assets import Flags, Store
 from markets.errors import NoAnswerError
 from markets.market import Market
 from markets.optimal.dispatch import Solved, supply_within_reach
-from markets.optimal.one_store import best_profit, plan_convex, plan_exact
 from markets.optimal.permits import solve_within_cap
+from markets.optimal.single.plans import best_profit, plan_convex, plan_exact
 from markets.schedule import CHARGE_ONLY, DISCHARGE_ONLY, EITHER, Directions, Sides, StorePlan, net_demand_mw
 from markets.supply import flat_supply
 

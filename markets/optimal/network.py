@@ -16,10 +16,14 @@ stair.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from markets.assets import Floats, Ints
-from markets.compiled import compiled
+from markets.compiled import compiled, index
 from markets.supply import ResidualSupply
+
+Numbers = NDArray[np.int32]
+"""Of arcs or nodes; 32 bits keep more of the network in the cache."""
 
 TAIL, HEAD = 0, 1
 GAIN, COST, LOW, HIGH, FLOW = range(5)
@@ -32,7 +36,7 @@ CANCELLED = 1e-11
 class Network(NamedTuple):
     """Arcs and nodes are numbered step by step; each step's first arc is its supply."""
 
-    ends: Ints
+    ends: Numbers
     """By (arc, TAIL or HEAD)."""
     arcs: Floats
     """By (arc, GAIN, COST, LOW, HIGH or FLOW)."""
@@ -42,11 +46,14 @@ class Network(NamedTuple):
 
 def optimize(network: Network, supply: ResidualSupply, effort: int) -> bool:
     """Improve the feasible flow and the prices in place. False if `effort`, counted in nodes visited, runs out."""
-    stair = _find_stairs(network.arcs, *supply)
-    first, incident = _incidence(network.ends, len(network.price))
-    parent = _first_basis(*network, first, incident)
+    (ends, arcs, price), (start, costs, upper, floor) = network, supply
+    stair = _find_stairs(arcs, start, costs, upper, floor)
+    first, incident = _incidence(ends, len(price))
+    parent = _first_basis(ends, arcs, price, first, incident)
     for tolerance in TOLERANCES:
-        effort = _pivot(*network, first, incident, parent, stair, *supply, tolerance, effort)
+        effort = _pivot(
+            ends, arcs, price, first, incident, parent, stair, start, costs, upper, floor, tolerance, effort
+        )
         if effort < 0:
             return False
     return True
@@ -54,11 +61,11 @@ def optimize(network: Network, supply: ResidualSupply, effort: int) -> bool:
 
 @compiled
 def _pivot(
-    ends: Ints,
+    ends: Numbers,
     arcs: Floats,
     price: Floats,
     first: Ints,
-    incident: Ints,
+    incident: Numbers,
     parent: Ints,
     stair: Ints,
     start: Ints,
@@ -74,14 +81,14 @@ def _pivot(
     waiting, queue = np.zeros(count, np.bool_), np.empty(count + 1, np.int32)
     rate, along = np.zeros(nodes), np.empty(2 * nodes)
     mark, path, stack = np.zeros(nodes, np.int64), np.empty(2 * nodes, np.int64), np.empty(nodes, np.int64)
-    front = back = swept = walks = np.int64(0)
+    front = back = swept = walks = index(0)
     while effort >= 0 and (front != back or swept < count):
         if front == back:
             arc, swept = swept, swept + 1
         else:
-            arc, front = np.int64(queue[front]), front + 1 if front < count else 0
+            arc, front = index(queue[front]), front + 1 if front < count else 0
             waiting[arc] = False
-        tail, head = np.int64(ends[arc, TAIL]), np.int64(ends[arc, HEAD])
+        tail, head = index(ends[arc, TAIL]), index(ends[arc, HEAD])
         if parent[tail] == arc or parent[head] == arc:
             continue
         if tail == ground:
@@ -91,7 +98,7 @@ def _pivot(
             continue
 
         # What one more unit on this arc does to the parent arcs above its two ends.
-        middle = _walk(ends, arcs, parent, tail, -direction, mark, walks + 1, path, along, np.int64(0))
+        middle = _walk(ends, arcs, parent, tail, -direction, mark, walks + 1, path, along, index(0))
         end = _walk(ends, arcs, parent, head, direction * arcs[arc, GAIN], mark, walks + 2, path, along, middle)
         walks, effort = walks + 2, effort - end - 1
         blocked = _push(arcs, parent, arc, direction, path, along, end, rate, walks)
@@ -108,7 +115,7 @@ def _pivot(
             depth, effort = depth - 1, effort - 1
             node = stack[depth]
             for k in range(first[node], first[node + 1]):
-                near = np.int64(incident[k])
+                near = index(incident[k])
                 near_tail, near_head = ends[near, TAIL], ends[near, HEAD]
                 other = near_tail + near_head - node
                 if near == parent[node] or (near == parent[other] and other == root):
@@ -168,7 +175,7 @@ def _direction(arcs: Floats, arc: int, tail_price: float, head_price: float, tol
 
 
 @compiled
-def _price_across(ends: Ints, arcs: Floats, arc: int, node: int, other_price: float) -> float:
+def _price_across(ends: Numbers, arcs: Floats, arc: int, node: int, other_price: float) -> float:
     """The price at `node` that gives the arc a reduced cost of zero."""
     if ends[arc, TAIL] == node:
         return arcs[arc, GAIN] * other_price - arcs[arc, COST]
@@ -176,7 +183,7 @@ def _price_across(ends: Ints, arcs: Floats, arc: int, node: int, other_price: fl
 
 
 @compiled
-def _incidence(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
+def _incidence(ends: Numbers, nodes: int) -> tuple[Ints, Numbers]:
     """The arcs at node n are `incident[first[n]:first[n + 1]]`."""
     first = np.zeros(nodes + 2, np.int64)
     for arc in range(len(ends)):
@@ -193,7 +200,7 @@ def _incidence(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
 
 
 @compiled
-def _first_basis(ends: Ints, arcs: Floats, price: Floats, first: Ints, incident: Ints) -> Ints:
+def _first_basis(ends: Numbers, arcs: Floats, price: Floats, first: Ints, incident: Numbers) -> Ints:
     """Span the arcs that are strictly between their bounds, from the ground first, and pin each tree that is left."""
     nodes = len(price)
     parent, queue = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
@@ -205,7 +212,7 @@ def _first_basis(ends: Ints, arcs: Floats, price: Floats, first: Ints, incident:
         while front < back:
             node, front = queue[front], front + 1
             for k in range(first[node], first[node + 1]):
-                arc = np.int64(incident[k])
+                arc = index(incident[k])
                 other = ends[arc, TAIL] + ends[arc, HEAD] - node
                 margin = 1e-9 * (arcs[arc, HIGH] - arcs[arc, LOW])
                 if parent[other] == UNSEEN and arcs[arc, LOW] + margin < arcs[arc, FLOW] < arcs[arc, HIGH] - margin:
@@ -216,7 +223,7 @@ def _first_basis(ends: Ints, arcs: Floats, price: Floats, first: Ints, incident:
 
 @compiled
 def _walk(
-    ends: Ints,
+    ends: Numbers,
     arcs: Floats,
     parent: Ints,
     node: int,
@@ -260,7 +267,7 @@ def _push(
         total = rate[path[k]] + along[k]
         rate[path[k]] = total if abs(total) > CANCELLED * abs(along[k]) else 0.0
     amount = arcs[arc, HIGH] - arcs[arc, FLOW] if direction > 0 else arcs[arc, FLOW] - arcs[arc, LOW]
-    blocked, luckiest = -1, np.int64(1 << 40)
+    blocked, luckiest = -1, index(1 << 40)
     for k in range(end):
         above, speed = parent[path[k]], rate[path[k]]
         if speed == 0:
@@ -288,7 +295,9 @@ def _moved(arcs: Floats, arc: int, change: float, to_bound: bool, direction: flo
 
 
 @compiled
-def _rehang(ends: Ints, arcs: Floats, price: Floats, parent: Ints, root: int, arc: int, cut: int, looped: bool) -> None:
+def _rehang(
+    ends: Numbers, arcs: Floats, price: Floats, parent: Ints, root: int, arc: int, cut: int, looped: bool
+) -> None:
     """Drop the parent arc of `cut`, hang what was below it from `arc` at `root`, and price `root`."""
     node, above = root, arc
     while True:

@@ -37,7 +37,7 @@ def calibrate(
     as_json: Json = False,
 ) -> None:
     """Write a scenario whose market reproduces observed prices."""
-    from simulator.studies.calibrate import calibrate
+    from simulator.studies.calibrate.study import calibrate
 
     of_load: Reading = {"file": load_file, "where": load_where or None, "timezone": load_timezone}
     of_minus: Reading = {"file": minus_file, "timezone": load_timezone} if minus_file else of_load

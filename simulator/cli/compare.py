@@ -1,9 +1,7 @@
 """`flatspread compare`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+from typing import TYPE_CHECKING
 
 from simulator.cli import options, terminal
 from simulator.wording import figure, money, percent
@@ -14,7 +12,7 @@ if TYPE_CHECKING:
 
 def compare(
     source: options.ScenarioArgument = "default",
-    no_entry: Annotated[bool, typer.Option("--no-entry", help="Compare on the stores that stand.")] = False,
+    no_entry: options.NoEntry = False,
     settings: options.Set = None,
     seed: options.Seed = 0,
     out: options.Out = None,

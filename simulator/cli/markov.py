@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from simulator.cli import options, terminal
-from simulator.studies.markov_labels import LABELS
+from simulator.studies.markov.labels import LABELS
 from simulator.wording import figure, percent
 
 if TYPE_CHECKING:
     from simulator.progress import Progress
-    from simulator.studies.markov import MarkovResult
+    from simulator.studies.markov.study import MarkovResult
 
 SEARCHES = {
     "exhaustive": "The mix is the cheapest of all {} that could be.",
@@ -36,7 +36,7 @@ def markov(
 ) -> None:
     """Find the best storage policy and generation mix when future load is uncertain."""
     import scenarios
-    from simulator.studies import markov as study
+    from simulator.studies.markov import study
 
     loaded = scenarios.load(scenario, settings or ())
 
@@ -70,7 +70,7 @@ def _show(result: "MarkovResult") -> None:
 
 
 def _row(entry: tuple[str, dict[str, Any]]) -> list[str]:
-    from simulator.studies.markov import chance_in_words
+    from simulator.studies.markov.study import chance_in_words
 
     name, case = entry
     value, error = case["storage_value_per_kwh_year"], case["storage_value_standard_error"]

@@ -15,6 +15,7 @@ Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in entrants.battery_4h.hours=6. Repeatable."),
 ]
+NoEntry = Annotated[bool, typer.Option("--no-entry", help="Play the market as it stands.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 Column = Annotated[str | None, typer.Option("--column", metavar="NAME", help="The column to read.")]

@@ -14,7 +14,7 @@ from simulator.wording import figure, money, percent
 if TYPE_CHECKING:
     import pandas as pd
 
-    from simulator.studies.plan import PlanResult
+    from simulator.studies.plan.study import PlanResult
 
 MAX_ROWS = 25
 MAX_MIX_COLUMNS = 6

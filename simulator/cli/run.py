@@ -10,7 +10,7 @@ from simulator.cli import options, terminal
 
 def run(
     source: options.ScenarioArgument = "default",
-    no_entry: Annotated[bool, typer.Option("--no-entry", help="Play the market as it stands.")] = False,
+    no_entry: options.NoEntry = False,
     policy: Annotated[
         str | None, typer.Option("--policy", metavar="NAME", help="The policy of every store and entrant.")
     ] = None,

@@ -36,7 +36,7 @@ def size(
     as_json: Json = False,
 ) -> None:
     """The best charge, discharge and energy ratings for a budget."""
-    from simulator.studies.size import size
+    from simulator.studies.value.size import size
 
     try:
         durations = [float(part) for part in hours.split(",")]

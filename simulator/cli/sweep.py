@@ -95,7 +95,7 @@ def _seeds(text: str) -> "Iterable[int]":
 
 
 def _show(result: "Result") -> None:
-    from simulator.studies.sweep_table import spelled
+    from simulator.studies.sweep.table import spelled
 
     summary = result.summary
     keys, rows = list(summary["vary"]), summary["rows"]

@@ -56,7 +56,7 @@ def value(
     as_json: Json = False,
 ) -> None:
     """What one small store earns at given prices, and what it would need."""
-    from simulator.studies.value import value
+    from simulator.studies.value.study import value
 
     store: dict[str, Any] = {
         "power_mw": power_mw,

@@ -7,7 +7,7 @@ import numpy as np
 
 from markets.assets import Plant, Store
 from markets.market import Market
-from markets.optimal.one_store import best_profit
+from markets.optimal.single.plans import best_profit
 from markets.settlement import Record
 
 DURATIONS_HOURS = (0.5, 1.0, 2.0, 4.0, 6.0, 8.0, 12.0, 24.0, 48.0)

@@ -10,7 +10,7 @@ from simulator.progress import Progress
 
 def against_plan(scenario: Scenario, record: Record, entry: bool, progress: Progress) -> dict[str, Any]:
     """The least-cost system of the same convex problem. With no entry, the planner may not build either."""
-    from simulator.studies.plan import plan
+    from simulator.studies.plan.study import plan
 
     market = scenario.market
     if not entry:

@@ -17,9 +17,9 @@ def regulation(base: Market, record: Record, replay: Callable[[Regulation], Reco
     if base.co2_cap_t is not None:
         found |= {"co2_cap_t": base.co2_cap_t, "permit_price": record.permit_price}
     if rules.capacity_payment_per_mw_year:
-        assets = (*base.plants, *base.stores, *base.entrants)
+        assets = base.assets | {unit.name: unit for unit in base.entrants}
         found["capacity_payments"] = sum(record.capacity_payment(asset) for asset in record.market.assets.values())
-        found["capacity_credit"] = {asset.name: capacity_credit(base, asset) for asset in assets}
+        found["capacity_credit"] = {name: capacity_credit(base, asset) for name, asset in assets.items()}
     if base.scarcity_price < base.value_of_lost_load:
         found |= _missing_money(base, record, replay)
     return found

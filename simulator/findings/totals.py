@@ -7,8 +7,8 @@ import numpy as np
 
 from agents import Investor
 from markets.assets import Plant, Store
-from markets.optimal.hindsight import best_profit_ending_at
-from markets.optimal.one_store import best_profit
+from markets.optimal.single.hindsight import best_profit_ending_at
+from markets.optimal.single.plans import best_profit
 from markets.settlement import Record, rating_mw
 
 

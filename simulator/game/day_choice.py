@@ -12,7 +12,7 @@ import numpy as np
 from markets.assets import Floats, Plant
 from markets.errors import InputError
 from markets.market import Market
-from markets.optimal.one_store import best_profit
+from markets.optimal.single.plans import best_profit
 from scenarios import Scenario
 from simulator.entry import search_for
 from simulator.game.day import DAYS_PER_YEAR, hourly, resized, unit_store

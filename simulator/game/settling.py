@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from markets.optimal.one_store import plan_exact
+from markets.optimal.single.plans import plan_exact
 from markets.settlement import Record
 from markets.supply import flat_supply
 from simulator.game import bots

@@ -13,8 +13,8 @@ from simulator.report.parts import Chart, KeyFigure, Report, Section, Table
 from simulator.report.plot import axis, bars, columns, heat_map, line, plot, ranking
 from simulator.report.repeat import flags, scenario_section
 from simulator.result import Result
-from simulator.studies.markov import chance_in_words
-from simulator.studies.markov_labels import LABELS
+from simulator.studies.markov.labels import LABELS
+from simulator.studies.markov.study import chance_in_words
 from simulator.wording import figure, money, percent
 
 if TYPE_CHECKING:

@@ -26,7 +26,7 @@ from simulator.report.plot import (
 )
 from simulator.report.repeat import flags, scenario_section, without_folders
 from simulator.result import Result
-from simulator.studies.sweep_table import spelled
+from simulator.studies.sweep.table import spelled
 from simulator.wording import figure, money
 
 Row = dict[str, Any]

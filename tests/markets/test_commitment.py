@@ -9,10 +9,10 @@ from scipy.optimize import linprog
 
 from markets.assets import Commitment, Plant, Store, constant
 from markets.market import Market
-from markets.optimal.lp_program import InfeasibleError
-from markets.optimal.planner import least_cost_system
-from markets.optimal.reserves import ReserveRule
-from simulator.studies.plan_measures import measures
+from markets.optimal.lp.program import InfeasibleError
+from markets.optimal.lp.reserves import ReserveRule
+from markets.optimal.planning.planner import least_cost_system
+from simulator.studies.plan.measures import measures
 
 BACKUP = 100.0
 """The value of lost load, which stands in for a flexible plant."""

@@ -5,8 +5,9 @@ from dataclasses import replace
 import pytest
 
 import scenarios
-from markets.optimal import joint, lp
+from markets.optimal import joint
 from markets.optimal.dispatch import solve_convex
+from markets.optimal.lp import dispatch as lp
 from tests.random_markets import random_market
 
 

@@ -7,8 +7,8 @@ import scenarios
 from markets.assets import Plant, Store, constant
 from markets.errors import InputError, NoAnswerError
 from markets.market import Market, Regulation
-from markets.optimal import lp_program
-from markets.optimal.lp import solve_dispatch
+from markets.optimal.lp import program as lp_program
+from markets.optimal.lp.dispatch import solve_dispatch
 from markets.schedule import CHARGE_ONLY, DISCHARGE_ONLY
 from markets.supply import MeritOrder
 from tests.random_markets import least_cost, random_market

@@ -7,11 +7,11 @@ from scipy.optimize import linprog
 from markets.assets import Store
 from markets.errors import NoAnswerError
 from markets.market import Market, Uncertainty
-from markets.optimal import mdp_mix
-from markets.optimal.mdp import Solver
-from markets.optimal.mdp_foresight import foresight_mix
-from markets.optimal.mdp_mix import arbitrage_mix, mix_space, optimal_mix
-from markets.optimal.mdp_model import build_model
+from markets.optimal.mdp import mix as mdp_mix
+from markets.optimal.mdp.foresight import foresight_mix
+from markets.optimal.mdp.mix import arbitrage_mix, mix_space, optimal_mix
+from markets.optimal.mdp.model import build_model
+from markets.optimal.mdp.policy import Solver
 from tests.markets.mdp_oracle import brute_force, chain_market, lp_cost, plant, random_market
 
 HELD = (plant("base", 1, 2.0), plant("peak", 5, 1.0))

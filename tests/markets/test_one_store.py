@@ -6,8 +6,8 @@ import pytest
 
 from markets.assets import Store
 from markets.errors import NoAnswerError
-from markets.optimal import sides
-from markets.optimal.one_store import best_profit, plan_convex, plan_exact, profit_ceiling
+from markets.optimal.single import sides
+from markets.optimal.single.plans import best_profit, plan_convex, plan_exact, profit_ceiling
 from markets.supply import flat_supply
 from tests.markets.one_store_oracle import cost_of, least_cost, random_prices, random_stairs, random_store
 

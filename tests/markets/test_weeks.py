@@ -7,7 +7,7 @@ import pytest
 
 from markets.assets import Plant, constant
 from markets.market import Market
-from markets.optimal.weeks import choose_weeks, net_loads
+from markets.optimal.planning.weeks import choose_weeks, net_loads
 from scenarios.synthetic import series
 
 

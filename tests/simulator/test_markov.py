@@ -7,8 +7,8 @@ import pytest
 
 import scenarios
 import simulator
-from markets.optimal.mdp_foresight import foresight_mix
-from markets.optimal.mdp_model import build_model
+from markets.optimal.mdp.foresight import foresight_mix
+from markets.optimal.mdp.model import build_model
 
 HUNDRED_HOURS = 87.6
 DAY = [1.0] * 12 + [3.0] * 12

@@ -11,8 +11,8 @@ import pytest
 
 import scenarios
 import simulator
-from markets.optimal import planner, whole
-from markets.optimal.lp_program import Solver
+from markets.optimal.lp.program import Solver
+from markets.optimal.planning import planner, whole
 from tests.random_markets import least_cost, random_market
 
 SHORT = ["market.load.days=21", "planning.weeks=1"]

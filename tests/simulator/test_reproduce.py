@@ -9,7 +9,7 @@ from scenarios import synthetic
 from simulator.studies.reproduce import PAPERS, decarbonization
 from simulator.studies.reproduce.data import read_system
 from simulator.studies.reproduce.figures import UNKNOWN, claim, explained, number, numbers
-from simulator.studies.sweep_task import Outcome
+from simulator.studies.sweep.task import Outcome
 
 UNNAMED = {"load": [], "wind": [], "solar": []}
 HOURS = 4 * 168

@@ -15,10 +15,10 @@ import scenarios
 import simulator
 from scenarios import timeline
 from simulator import InputError, NoAnswerError
-from simulator.studies import sweep as study
-from simulator.studies import sweep_store
-from simulator.studies.sweep_grid import MAX_RUNS, axes_of
-from simulator.studies.sweep_task import perform
+from simulator.studies.sweep import store as sweep_store
+from simulator.studies.sweep import study
+from simulator.studies.sweep.grid import MAX_RUNS, axes_of
+from simulator.studies.sweep.task import perform
 
 COST = "entrants.battery.fixed_cost_per_mw_year"
 FROM_FILE = """

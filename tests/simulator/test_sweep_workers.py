@@ -10,9 +10,10 @@ import pytest
 import scenarios
 import simulator
 from simulator import InputError, NoAnswerError
-from simulator.studies import sweep_cluster, sweep_store
-from simulator.studies.sweep_pool import perform_locally
-from simulator.studies.sweep_task import Task
+from simulator.studies.sweep import cluster as sweep_cluster
+from simulator.studies.sweep import store as sweep_store
+from simulator.studies.sweep.pool import perform_locally
+from simulator.studies.sweep.task import Task
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
@@ -161,7 +162,7 @@ def test_without_dask_the_message_names_the_extra(day, monkeypatch):
 
 
 def test_the_digest_of_the_code_follows_edits_but_not_line_ends(tmp_path, monkeypatch):
-    source = tmp_path / "simulator" / "studies" / "sweep_store.py"
+    source = tmp_path / "simulator" / "studies" / "sweep" / "store.py"
     source.parent.mkdir(parents=True)
     monkeypatch.setattr(sweep_store, "__file__", str(source))
     digests = []

@@ -16,7 +16,7 @@ from scenarios.series.options import listed, quoted
 from scenarios.series.reader import request_for
 from scenarios.series.table import Table
 from scenarios.timeline import Wanted, line_up
-from simulator.studies.prices import Prices, load_prices
+from simulator.studies.value.prices import Prices, load_prices
 
 OBVIOUS_NAMES = {
     "price": r"price|preis|prix",

@@ -12,8 +12,8 @@ from scenarios import Scenario
 from simulator.progress import Progress
 from simulator.studies.reproduce.data import System
 from simulator.studies.reproduce.figures import Figure, claim, number, numbers
-from simulator.studies.sweep_pool import perform_locally, usable_cores
-from simulator.studies.sweep_task import Task
+from simulator.studies.sweep.pool import perform_locally, usable_cores
+from simulator.studies.sweep.task import Task
 
 RATE, PEAK_LOAD_MW = 0.1, 97_100
 ASSUMED_VALUE_OF_LOST_LOAD = 9000

@@ -8,9 +8,9 @@ from scipy.optimize import brentq
 from markets.finance import roic
 from scenarios.technology import load_technology
 from simulator.progress import Progress
-from simulator.studies.prices import Prices
 from simulator.studies.reproduce.figures import Figure, claim, number, numbers
-from simulator.studies.size import size
+from simulator.studies.value.prices import Prices
+from simulator.studies.value.size import size
 
 BUDGET, RATE, LIFETIME_YEARS, TARIFF = 100e6, 0.1, 30, 5.0
 NAMES = {"caes": "Compressed air", "pumped_hydro": "Pumped hydro"}

@@ -14,8 +14,8 @@ from markets.finance import annuity, crossing_hours, peaker_value_per_kw_year
 from markets.price_taker import Operation, PriceTaker
 from simulator.progress import Progress
 from simulator.running import run
-from simulator.studies.prices import SYNTHETIC, Prices, load_prices
 from simulator.studies.reproduce.figures import UNKNOWN, Figure, claim, never_rises, number
+from simulator.studies.value.prices import SYNTHETIC, Prices, load_prices
 
 ROUND_TRIP = 0.8
 DURATIONS_HOURS = (1, 2, 4, 8, 24, 168)

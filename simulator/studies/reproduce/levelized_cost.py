@@ -9,8 +9,8 @@ from markets.assets import Floats, Store
 from markets.finance import Accounts, annuity, required_metrics
 from markets.price_taker import Frontier, PriceTaker
 from simulator.progress import Progress
-from simulator.studies.prices import Prices
 from simulator.studies.reproduce.figures import Figure, claim, never_rises, number
+from simulator.studies.value.prices import Prices
 from simulator.wording import figure
 
 FIXED_COST, DISCHARGED_MWH, ROUND_TRIP, ACC = 30_000.0, 1000.0, 0.8, 20.0

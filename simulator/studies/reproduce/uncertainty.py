@@ -10,12 +10,12 @@ import numpy as np
 import scenarios
 from markets.assets import HOURS_PER_YEAR
 from markets.finance import crossing_hours
-from markets.optimal.mdp import Model, Operation
-from markets.optimal.mdp_mix import arbitrage_mix, optimal_mix
-from markets.optimal.mdp_model import build_model
+from markets.optimal.mdp.mix import arbitrage_mix, optimal_mix
+from markets.optimal.mdp.model import build_model
+from markets.optimal.mdp.policy import Model, Operation
 from scenarios import Scenario
 from simulator.progress import Progress
-from simulator.studies.markov import markov
+from simulator.studies.markov.study import markov
 from simulator.studies.reproduce.data import System
 from simulator.studies.reproduce.figures import Figure, claim, number, numbers
 

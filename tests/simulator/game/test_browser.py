@@ -2,11 +2,9 @@
 
 import csv
 import os
-import shutil
 from pathlib import Path
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.simulator.game.live import Server
 
@@ -15,17 +13,7 @@ ROUNDS = "practice,practice,entry,entry,solar,cartel,entrants"
 PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True, "is_mobile": True}
 
 
-@pytest.fixture
-def browser():
-    with sync_playwright() as playwright:
-        on_path = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
-        candidates = (os.environ.get("FLATSPREAD_CHROMIUM"), *on_path, playwright.chromium.executable_path)
-        path = next((path for path in candidates if path and Path(path).is_file()), None)
-        if path is None:
-            give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-            give_up("no Chromium: put it on PATH, set FLATSPREAD_CHROMIUM, or run `playwright install chromium`")
-        expect.set_options(timeout=20_000)
-        yield playwright.chromium.launch(executable_path=path)
+expect.set_options(timeout=20_000)
 
 
 class Room:

@@ -1,0 +1,1 @@
+"""What stock is worth to a store that trades in the live market without foresight."""

@@ -1,0 +1,1 @@
+"""`flatspread markov`."""

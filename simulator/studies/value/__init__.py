@@ -1,0 +1,1 @@
+"""`flatspread value` and `flatspread size`: one small store at given prices."""
