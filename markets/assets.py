@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self, TypeVar
 
 import numpy as np
@@ -126,7 +127,7 @@ class Store:
     policy: str = "foresight"
     options: PolicyOptions = PolicyOptions()
 
-    @property
+    @cached_property
     def efficiency(self) -> float:
         """Of one direction."""
         return math.sqrt(self.round_trip_efficiency)

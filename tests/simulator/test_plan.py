@@ -166,7 +166,17 @@ def test_a_tighter_cap_costs_more_and_every_case_is_tabled(flatspread):
     done = flatspread("plan", "decarbonization", *SHORT_OPTIONS, "--co2-caps", "50,none", "--storage-steps", 1)
     assert "Present value of each added kWh" in done.out
     files = {path.stem for path in Path("results/decarbonization-plan").iterdir()}
-    assert files == {"summary", "mix", "hourly", "weeks", "net_load_duration", "cases", "case_mix", "storage_value"}
+    assert files == {
+        "summary",
+        "report",
+        "mix",
+        "hourly",
+        "weeks",
+        "net_load_duration",
+        "cases",
+        "case_mix",
+        "storage_value",
+    }
     cases = np.genfromtxt("results/decarbonization-plan/cases.csv", delimiter=",", names=True)
     assert np.all(np.diff(cases["generation_cost"].reshape(3, 2), axis=0) > 0)
     assert np.all(np.diff(cases["generation_cost"].reshape(3, 2), axis=1) < 0)

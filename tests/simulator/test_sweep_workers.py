@@ -65,7 +65,7 @@ def patience(monkeypatch):
 
 
 def own_workers(parent):
-    return [child for child in parent.children() if "sweep_pool" in " ".join(child.cmdline())]
+    return [child for child in parent.children() if "sweep.pool" in " ".join(child.cmdline())]
 
 
 def once_at(finished, action):
