@@ -18,7 +18,7 @@ from scenarios.series.reader import read_columns, same_rows
 from scenarios.series.reading import Reading
 from scenarios.series.series import averaged
 from scenarios.series.steps import HOUR_S, span, utc_text
-from scenarios.series.units import Quantity, is_energy, megawatts_per
+from scenarios.series.units import Quantity, is_energy, is_price, megawatts_per, to_per_mwh
 
 SHORTEST_STEP_S = 300
 MAX_REMEMBERED_VALUES = 20_000_000
@@ -195,17 +195,19 @@ def _on_steps(reading: Reading, shared: tuple[int, int] | None, step_s: int) -> 
 
 
 def _conversion(reading: Reading, request: SeriesFile, quantity: Quantity, step_s: int) -> tuple[float, list[str]]:
-    """The factor from the file's unit to MW or to a share, and the notices that go with it.
+    """The factor from the file's unit to MW, a price per MWh or a share, and the notices that go with it.
 
-    A `scale` is taken to cover a header's kW, GW or %, so that nothing is converted twice.
+    A `scale` is taken to cover a header's kW, GW, ct/kWh or %, so that nothing is converted twice.
     """
     unit, column = reading.unit, f"{reading.file}: column {quoted(reading.column)} is in {reading.unit}"
     scaled = request.scale != 1 and request.unit is None
     if quantity == "share" and unit == "%" and not scaled and np.nanmax(reading.values) > 1:
         return 0.01, [f"{column}, and was divided by 100."]
-    if quantity == "price" and unit and "kwh" in unit.lower() and not scaled:
-        return 1.0, [f"{column}, but costs are per MWh. It was not converted; the scenario key scale does that."]
+    if quantity == "price" and (conversion := to_per_mwh(unit)) and not scaled:
+        return conversion[0], [f"{column}, and was {conversion[1]}."]
     size = megawatts_per(unit)
+    if (quantity == "price" and size) or (quantity == "power" and is_price(unit)):
+        return 1.0, [f"{column}, which is not a {quantity}. Is it the right column?"]
     if quantity != "power" or size is None:
         return 1.0, []
     notices = [f"{column}; its scale of {request.scale:g} was taken to make that MW."] if scaled and size != 1 else []

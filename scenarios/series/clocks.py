@@ -56,6 +56,7 @@ class Clocks:
             _take_zones(stamps, cells[roles.zone])
         self.edge = edge or self._stated_edge()
         self.doubt: str | None = None
+        self.rounding: str | None = None
 
     def _stated_edge(self) -> str | None:
         name = words(self._name)
@@ -71,11 +72,14 @@ class Clocks:
             return self._numbered_placings(midnight, self._period)
         stamps = self.stamps
         clock = np.maximum(stamps.clock_s, 0)
+        reaches_24 = clock.max() >= DAY_S
+        clock, last_seconds = self._rounded(midnight, clock)
         wall = midnight + clock
         if not clock.any() and not (stamps.end_clock_s > 0).any():
             return [Placing(wall, 0, np.full(len(wall), DAY_S), "days")]
-        if (self.edge or self._evident_edge(wall, clock, in_utc)) == "start":
+        if (self.edge or ("end" if reaches_24 or last_seconds else self._evident_edge(wall, in_utc))) == "start":
             stated = np.where(stamps.end_clock_s == ABSENT, 0, (stamps.end_clock_s - clock) % DAY_S)
+            stated += stated % 60 == 59  # 00:00 to 00:59:59 is a whole hour
             return [Placing(wall, 0, stated.astype(np.int64), "the start of each step")]
         ends, row = np.unique(-(wall - np.where(stamps.offset_s == ABSENT, 0, stamps.offset_s)), return_inverse=True)
         length = durations_s(ends)[row]
@@ -83,13 +87,30 @@ class Clocks:
         ways: list[tuple[Ints, Ints | int]] = [(wall - length, 0), (wall, -length), (midnight, clock - length)]
         return [Placing(*way, length, "the end of each step") for way in ways[:: -1 if clock.max() > DAY_S else 1]]
 
-    def _evident_edge(self, wall: Ints, clock: Ints, in_utc: bool) -> str:
-        """Times mark ends if they reach 24:00, or if local days run from 00:05 or the like to midnight.
+    def _rounded(self, midnight: Ints, clock: Ints) -> tuple[Ints, bool]:
+        """Clock times without stray seconds, and whether each named the last second of its step, as 00:59:59 does.
+
+        Times that were dragged down a spreadsheet drift by some milliseconds a row, which is 44 s in a year of hours.
+        """
+        if len(clock) < 2 or not (clock % 60).any():
+            return clock, False
+        distance = np.diff(np.unique(midnight + clock))
+        step_s = np.median(distance) if len(distance) else 0
+        grain_s = next((grain for grain in (900, 300, 60) if step_s >= 0.95 * grain), 1)
+        rounded = (clock + grain_s // 2) // grain_s * grain_s
+        drift = rounded - clock
+        if (drift == 1).all():
+            return rounded, True
+        if np.ptp(drift) == 0 or np.abs(drift).max() > grain_s // 5:
+            return clock, False
+        self.rounding = f"times were up to {np.abs(drift).max()} s off their steps, and were rounded to them."
+        return rounded, False
+
+    def _evident_edge(self, wall: Ints, in_utc: bool) -> str:
+        """Times mark ends if local days run from 00:05 or the like to midnight.
 
         Hours from 01:00 to midnight prove nothing: they are also whole UTC days on a Central European clock.
         """
-        if clock.max() >= DAY_S:
-            return "end"
         if in_utc or len(wall) < 3 or wall.max() % DAY_S or (self.stamps.offset_s != ABSENT).any():
             return "start"
         step_s = wall.min() % DAY_S

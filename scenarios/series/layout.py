@@ -86,6 +86,8 @@ class Layout:
             return int(name[1:]) - 1
         nearest = suggest(name, self.names)
         hint = nearest if nearest.startswith(" Did") else ""
+        if longer := [i for i, known in enumerate(self.names) if wanted and _folded(known).startswith(wanted)]:
+            hint = f" Did you mean {quoted(self.names[longer[0]])}, or '#{longer[0] + 1}' for short?"
         raise InputError(f"has no column {quoted(name)}.{hint} Its columns are {listed(self.names)}.")
 
 

@@ -126,7 +126,10 @@ def _take(table: Table, requests: Sequence[SeriesFile]) -> tuple[dict[int, Cells
         return *unstacked(table.take([*roles.used, *hours], roles.date), roles, hours), [min(hours)] * len(requests)
     taken = roles.used + [column for column, _ in table.conditions]
     columns = [value_column(table.layout, request.column, taken) for request in requests]
-    return table.take([*roles.used, *columns], columns[0] if roles.date is None else roles.date), roles, columns
+    if roles.date is None:
+        return table.take([*roles.used, *columns], columns[0]), roles, columns
+    time_of_day = roles.period if roles.clock is None else roles.clock
+    return table.take([*roles.used, *columns], roles.date, time_of_day), roles, columns
 
 
 def _dialect(table: Table, time_names: list[str], times: Times | None) -> Dialect:

@@ -49,7 +49,7 @@ _DATES = [
 ]
 _CLOCK = re.compile(
     r"(?:(?P<ending>he ?)|h)?(?P<hour>00?)(?P<fold>[abx])?"
-    r"(?:[:.h]?(?P<minute>00)(?:[:.]?(?P<seconds>00)(?:[.,](?P<tenths>0)0*)?)?)?"
+    r"(?:[:.h]?(?P<minute>00)(?:[:.]?(?P<seconds>00)(?:[.,]0+)?)?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?| uhr|h)?(?P<again> ?dst| ?\*| [ab]\b)?"
 )
 _OFFSET = re.compile(r"(?: ?\(?(?:utc|gmt)| (?=[+-]0))?(?P<sign>[+-])(?P<hour>00?)(?::?(?P<minute>00))?\)?(?![:0])")
@@ -204,15 +204,13 @@ def _take_date(stamps: Stamps, rows: Ints, date: re.Match[str]) -> None:
 
 
 def _clock_s(cells: Cells, rows: Ints, clock: re.Match[str]) -> Ints:
-    hour, minute, seconds, tenths = (
-        cells.integers(rows, clock.span(part)) for part in ("hour", "minute", "seconds", "tenths")
-    )
+    hour, minute, seconds = (cells.integers(rows, clock.span(part)) for part in ("hour", "minute", "seconds"))
     wrong = (hour > (12 if clock["half"] else 25)) | (minute > 59) | (seconds > 59)
     if wrong.any():
         raise cells.fault(rows[np.argmax(wrong)], "is not a time of day.")
     if clock["half"]:
         hour = hour % 12 + (12 if clock["half"] == "p" else 0)
-    return 3600 * hour + 60 * minute + seconds + (tenths >= 5)
+    return 3600 * hour + 60 * minute + seconds
 
 
 def _take_zone(stamps: Stamps, rows: Ints, moment: Moment) -> None:

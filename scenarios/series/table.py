@@ -64,8 +64,11 @@ class Table:
         self.empty_rows = 0
         self._check_width()
 
-    def take(self, columns: Iterable[int], key: int) -> dict[int, Cells]:
-        """These columns of the rows that meet the conditions. A footer is known by its cell in the `key` column."""
+    def take(self, columns: Iterable[int], key: int, time_of_day: int | None = None) -> dict[int, Cells]:
+        """These columns of the rows that meet the conditions. A footer is known by its cell in the `key` column.
+
+        Beside a `time_of_day`, an empty key stands for the one above it, as in merged cells.
+        """
         cells: dict[int, list[str]] = {column: [] for column in (0, key, *columns)}
         appends = [(column, texts.append) for column, texts in cells.items()]
         wanted = [(column, value.strip().casefold()) for column, value in self.conditions]
@@ -83,6 +86,8 @@ class Table:
                 )
         if not lines:
             raise self._nothing_matches()
+        if time_of_day is not None and not wanted and _carry_down(cells[key], cells[time_of_day]):
+            self.notices.append(f"an empty cell in column {quoted(self.layout.names[key])} took the date above it.")
         count = self._rows_above_footer(cells, key, lines)
         kept = np.array(lines, np.int64)[:count]
         del appends
@@ -205,6 +210,14 @@ def _head(rows: Iterator[Row]) -> Iterator[Row]:
         cells += len(row)
         if cells > _HEAD_CELLS and count > 20:
             return
+
+
+def _carry_down(dates: list[str], times: list[str]) -> bool:
+    """Fill the empty dates of rows that have a time of day, and say whether there were any."""
+    empty = [row for row in range(1, len(dates)) if not dates[row] and times[row].lstrip()[:1].isdigit()]
+    for row in empty:
+        dates[row] = dates[row - 1]
+    return bool(empty)
 
 
 def _meets(row: list[str], wanted: list[tuple[int, str]]) -> bool:

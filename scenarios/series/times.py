@@ -65,7 +65,7 @@ def read_times(
             f"dates were read {times.date_order}, since the times then run more evenly. "
             f"If that is wrong, give {option('date_order', other)}."
         )
-    notices += [] if clocks.doubt is None else [clocks.doubt]
+    notices += filter(None, (clocks.rounding, clocks.doubt))
     return replace(times, zone_source=source, notices=tuple(notices))
 
 

@@ -5,10 +5,12 @@ from typing import Literal
 
 Quantity = Literal["power", "price", "share"]
 
+_HUNDREDTHS = r"(?:(?:euro? ?|us ?|[$€] ?)?(?:c|cts?|cents?)|c€|¢|p|pence|[øöo]re|snt|senti|rp|rappen|gr|paise)\.?"
 _MONEY = r"(?:[$€£]|eur|euro|usd|gbp|aud|cad|nzd|chf|dkk|nok|sek|pln|czk|huf|ron|ct|cent|øre|öre|p)"
 _PHYSICAL = r"[kmgt]w(?: ?h(?:r|rs)?)?"
 _UNIT = re.compile(
-    rf"(?<![a-z])(?:{_MONEY}(?: ?/ ?|[ _]per[ _]|_)?{_PHYSICAL}|(?P<other>[\w$€£]+ ?/ ?|per[ _]){_PHYSICAL}"
+    rf"(?<![a-z])(?:{_HUNDREDTHS}(?: ?/ ?|[ _]per[ _]|_)kwh|{_MONEY}(?: ?/ ?|[ _]per[ _]|_)?{_PHYSICAL}"
+    rf"|(?P<other>[\w$€£]+ ?/ ?|per[ _]){_PHYSICAL}"
     rf"|{_PHYSICAL}(?:/h\b)?|megawatt(?:[ -]?hour)?s?)(?![a-z])|%",
     re.IGNORECASE,
 )
@@ -40,3 +42,17 @@ def is_energy(unit: str | None) -> bool:
 def megawatts_per(unit: str | None) -> float | None:
     """The MW in one kW or GW, or the MWh in one kWh or GWh. None for a unit of anything else."""
     return _MEGAWATTS[unit[0].lower()] if unit and re.fullmatch(r"[kMGT]Wh?", unit) else None
+
+
+def to_per_mwh(unit: str | None) -> tuple[float, str] | None:
+    """For a price per kWh, the factor to whole money per MWh and the words for it: 8 ct/kWh is 80 per MWh."""
+    if unit is None or is_energy(unit) or not unit.lower().endswith("kwh"):
+        return None
+    if re.fullmatch(rf"{_HUNDREDTHS}(?: ?/ ?|[ _]per[ _]|_)?kwh", unit, re.IGNORECASE):
+        return 10.0, "multiplied by 10 to give whole money (euros, not cents) per MWh"
+    return 1000.0, "multiplied by 1,000 to give the same money per MWh"
+
+
+def is_price(unit: str | None) -> bool:
+    """Whether a unit is money for an amount of energy."""
+    return bool(unit and re.search(r".[km]w ?h(?:rs?)?$", unit, re.IGNORECASE))

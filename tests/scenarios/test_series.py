@@ -306,3 +306,30 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(read):
         except InputError:
             refused += 1
     assert 100 < refused < 600
+
+
+@pytest.mark.parametrize("drift_ms", [-5, 5])
+@pytest.mark.parametrize("rows", [60, 8760])
+def test_times_that_drift_down_a_spreadsheet_keep_their_hours(read, drift_ms, rows):
+    times = np.datetime64("2024-01-15T00:00:00.000") + np.arange(rows) * (3_600_000 + drift_ms)
+    series = read("time,price\n" + "".join(f"{time},{row}\n" for row, time in enumerate(times)), timezone="UTC")
+    assert (str(series.start), series.step_minutes) == ("2024-01-15T00:00:00", 60)
+    assert series.values.tolist() == list(range(rows))
+
+
+@pytest.mark.parametrize("seconds", ["59", "59.999"])
+def test_the_last_second_of_a_step_marks_its_end(read, seconds):
+    series = read("time,price\n" + "".join(f"2024-01-15 {hour:02}:59:{seconds},1\n" for hour in range(5)))
+    assert (str(series.start), series.step_minutes, len(series.values)) == ("2024-01-15T00:00:00", 60, 5)
+
+
+@pytest.mark.parametrize("clock", ["{:02}:00", "{}"])
+def test_a_date_in_merged_cells_holds_for_its_whole_day(read, clock):
+    rows = (f"{'' if i % 24 else f'2024-01-{15 + i // 24}'},{clock.format(i % 24)},{i}.5\n" for i in range(72))
+    series = read("Date,Hour,Price\n" + "".join(rows))
+    assert (str(series.start), series.values.tolist()) == ("2024-01-15T00:00:00", [i + 0.5 for i in range(72)])
+
+
+def test_the_start_of_a_long_name_is_answered_with_the_name_and_its_position(read):
+    with pytest.raises(InputError, match=r"Did you mean 'Residuallast \[MWh\] Berechnete Auflösungen', or '#2'"):
+        read(hourly(1, 2, name="Residuallast [MWh] Berechnete Auflösungen"), column="residual")

@@ -72,12 +72,27 @@ def test_a_new_step_is_the_mean_of_its_minutes(old, new, skip):
         ("load_gw", {}, 2000),
         ("load_gw", {"scale": 1000.0}, 2000),
         ("Price [EUR/MWh]", {"quantity": "price"}, 2),
+        ("Price [EUR/kWh]", {"quantity": "price"}, 2000),
+        ("Price [NOK/kWh]", {"quantity": "price"}, 2000),
+        ("Price [EUR/kWh]", {"quantity": "price", "scale": 1000.0}, 2000),
+        ("Spotmarktpreis in ct/kWh", {"quantity": "price"}, 20),
+        ("Unit rate (p/kWh)", {"quantity": "price"}, 20),
+        ("Hinta (snt/kWh)", {"quantity": "price"}, 20),
+        ("Tarif [Rp./kWh]", {"quantity": "price"}, 20),
+        ("Price (cents per kWh)", {"quantity": "price"}, 20),
+        ("price_c_kwh", {"quantity": "price"}, 20),
         ("Wind (%)", {"quantity": "share"}, 0.02),
     ],
 )
 def test_a_unit_becomes_the_quantity_that_is_wanted(series, tmp_path, name, keys, expected):
     timeline = line_up({"key": series([2] * 4, minutes=15, name=name, **keys)}, tmp_path, 60)
     assert lists(timeline) == {"key": [pytest.approx(expected)]}
+
+
+@pytest.mark.parametrize(("name", "quantity"), [("Load [MW]", "price"), ("Price [EUR/MWh]", "power")])
+def test_a_column_of_the_wrong_quantity_is_pointed_out(series, tmp_path, name, quantity):
+    timeline = line_up({"key": series([2] * 4, name=name, quantity=quantity)}, tmp_path, 60)
+    assert any(f"is not a {quantity}" in notice for notice in timeline.notices)
 
 
 def test_energy_without_times_takes_the_scenarios_step(tmp_path):

@@ -171,11 +171,12 @@ def test_bad_prices_from_python_are_refused(prices, options, message):
         simulator.value(prices, **options)
 
 
-def test_prices_per_kwh_are_converted(tmp_path):
-    (tmp_path / "kwh.csv").write_text("time,Price [EUR/kWh]\n2024-01-01T00:00Z,0.01\n2024-01-01T01:00Z,0.05\n")
+@pytest.mark.parametrize(("unit", "low", "factor"), [("EUR/kWh", 0.01, "1,000"), ("ct/kWh", 1, "10 ")])
+def test_prices_per_kwh_are_converted(tmp_path, unit, low, factor):
+    (tmp_path / "kwh.csv").write_text(f"time,Price [{unit}]\n2024-01-01T00:00Z,{low}\n2024-01-01T01:00Z,{5 * low}\n")
     result = simulator.value(tmp_path / "kwh.csv")
     assert result.summary["profit"] == pytest.approx(40)
-    assert any("multiplied by 1,000" in notice for notice in result.notices)
+    assert any(f"multiplied by {factor}" in notice for notice in result.notices)
 
 
 def test_a_result_survives_pickling():

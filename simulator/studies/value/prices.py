@@ -13,6 +13,7 @@ import numpy as np
 from markets.assets import HOURS_PER_YEAR, Floats
 from markets.errors import InputError
 from scenarios import TimeSeries, limits, read_series, synthetic
+from scenarios.series.units import to_per_mwh
 from simulator.wording import figure
 
 if TYPE_CHECKING:
@@ -163,7 +164,8 @@ def _per_mwh(series: TimeSeries, source: str) -> TimeSeries:
     if re.fullmatch(r"[kMGT]Wh?|%", unit):
         notice = f"{source}: column {series.column!r} is in {unit}, which is not a price. Check --column."
         return replace(series, notices=(*series.notices, notice))
-    if unit.lower().endswith("kwh"):
-        notice = f"{source}: prices in {unit} were multiplied by 1,000. Give costs in the same money, per MWh."
-        return replace(series, values=series.values * 1000, notices=(*series.notices, notice))
+    if conversion := to_per_mwh(unit):
+        factor, how = conversion
+        notice = f"{source}: prices in {unit} were {how}. Give costs in that money too."
+        return replace(series, values=series.values * factor, notices=(*series.notices, notice))
     return series
