@@ -62,11 +62,12 @@ class Storage(mesa.Agent):
         book, store, offer, bid = self._book, self.store, self._offer, self._bid
         if self._curve.stop:
             book.quantity_mw[self._curve] = 0.0
+        prices, quantities_mw, plans_mw = book.cells
         room_mwh = store.energy_mwh - self.stock_mwh
-        book.quantity_mw[offer] = min(store.discharge_mw, max_discharge_mw, self.stock_mwh / self._drawn_per_mw)
-        book.quantity_mw[bid] = min(store.charge_mw, max_charge_mw, room_mwh / self._stored_per_mw)
-        book.price[offer], book.planned_mw[offer] = sell_above, planned_mw
-        book.price[bid], book.planned_mw[bid] = buy_below, -planned_mw
+        quantities_mw[offer] = min(store.discharge_mw, max_discharge_mw, self.stock_mwh / self._drawn_per_mw)
+        quantities_mw[bid] = min(store.charge_mw, max_charge_mw, room_mwh / self._stored_per_mw)
+        prices[offer], plans_mw[offer] = sell_above, planned_mw
+        prices[bid], plans_mw[bid] = buy_below, -planned_mw
         return reserve_value
 
     def _place_curve(self, curve: BidCurve) -> float:

@@ -1,7 +1,7 @@
 """What is said in one market step: the operator's notice, a store's bid, and the book that holds all orders."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -66,6 +66,16 @@ class OrderBook:
 
     def _view(self) -> None:
         self.price, self.quantity_mw, self.planned_mw, self.side, self.owner = self.orders
+        self.cells: tuple[Any, ...] = self.price.data, self.quantity_mw.data, self.planned_mw.data
+        """The first three rows as memory views, in which a single cell is twice as quick to write."""
+
+    def __getstate__(self) -> tuple[Floats, int, int]:
+        """A copy of the book needs views of its own."""
+        return self.orders, self.count, self.owners
+
+    def __setstate__(self, state: tuple[Floats, int, int]) -> None:
+        self.orders, self.count, self.owners = state
+        self._view()
 
     def join(self) -> int:
         """The number under which a new trader's orders are cleared."""

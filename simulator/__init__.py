@@ -62,6 +62,8 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name in ("MarketModel", "compare", "rehearse", "run"):
+        import mesa  # noqa: F401 (it inspects the call stack as it loads, which is slow from deep inside other imports)
     return getattr(import_module(_HOMES[name]), name)
 
 

@@ -9,13 +9,15 @@ from agents import Generator, Investor, Outlook, Policy, Storage, SystemOperator
 from agents.policies import POLICIES, policy_of
 from agents.policies.first_mw import SPECK, FirstMw
 from agents.rehearsal import find_schedule
-from markets.errors import InputError
+from markets.errors import InputError, suggest
 from markets.market import Market
 from markets.orders import OrderBook
 from markets.schedule import Schedule
 from markets.settlement import Record
 from scenarios import Scenario
+from scenarios.scenario import check_scenario
 from simulator.progress import Progress, silent
+from simulator.seeds import check_seed
 
 STEPS_PER_REPORT = 4096
 
@@ -24,7 +26,8 @@ class MarketModel(mesa.Model):
     """A market of generators, stores, an operator and investors. Each `step()` is one auction.
 
     `policy` replaces the policy of every store and entrant, and `policies` adds policies of your own by name.
-    Entrants start at 0 MW; `build` gives them capacity and starts the run afresh.
+    Entrants start at 0 MW; `build` gives them capacity and starts the run afresh. A model that is not
+    `ready` waits for that call: before its generators have entered, a market may be unable to run at all.
     """
 
     def __init__(
@@ -34,7 +37,11 @@ class MarketModel(mesa.Model):
         seed: int = 0,
         policy: str | None = None,
         policies: Mapping[str, type[Policy]] | None = None,
+        ready: bool = True,
     ) -> None:
+        check_seed(seed)
+        if not isinstance(scenario, Market):
+            check_scenario(scenario)
         super().__init__(rng=seed)
         market = scenario.market if isinstance(scenario, Scenario) else scenario
         if market.steps == 0:
@@ -42,13 +49,15 @@ class MarketModel(mesa.Model):
         self.base = _with_policy(market.in_name_order(), policy)
         """The market before any entry."""
         known = {**POLICIES, **(policies or {})}
+        if policy is not None and policy not in known:
+            raise InputError(f"--policy: there is no policy {policy!r}.{suggest(str(policy), known)}")
         self.policies = {s.name: policy_of(s, known, self.base) for s in self.base.stores + self.base.entrants}
         self.investors = [Investor(self, technology, self.base) for technology in self.base.candidates]
         self._run_seed = seed
         self._cast: list[mesa.Agent] = []
-        self.steps_played: int
-        self.running: bool
-        self.build({})
+        self.steps_played, self.running = 0, False
+        if ready:
+            self.build({})
 
     def step(self) -> None:
         """One market step: publish, bid, clear, settle."""
@@ -69,6 +78,10 @@ class MarketModel(mesa.Model):
 
         `schedule` is the foresight schedule at these capacities, if it is already known.
         """
+        known = [investor.name for investor in self.investors]
+        for name in capacity_mw:
+            if name not in known:
+                raise InputError(f"build: no entrant or generator with invest is named {name!r}.{suggest(name, known)}")
         for investor in self.investors:
             investor.capacity_mw = float(capacity_mw.get(investor.name, investor.capacity_mw))
         market = self.market = self.base.built({investor.name: investor.capacity_mw for investor in self.investors})

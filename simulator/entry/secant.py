@@ -79,7 +79,7 @@ class Secants(Search):
     def _foreseen(self, held_mw: Mapping[str, float]) -> Outcome:
         """The equilibrium if every store had foresight, or else nothing built."""
         if self._guide is None:
-            model = MarketModel(emptied(self.model.base, self._blind), policy="foresight")
+            model = MarketModel(emptied(self.model.base, self._blind), policy="foresight", ready=False)
             self._guide = CuttingPlanes(
                 model, GUIDE_ROUNDS, lambda line: self.progress(f"With foresight first. {line}")
             )

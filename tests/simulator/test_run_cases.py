@@ -1,5 +1,7 @@
 """Markets whose answers are known by hand, and the real cases."""
 
+import copy
+
 import mesa
 import numpy as np
 import pytest
@@ -99,6 +101,16 @@ def test_one_step_of_the_mesa_model_is_one_auction():
     while model.running:
         model.step()
     assert model.operator.price.tolist() == [20] * 8 + [50] * 9 + [100] * 4 + [50] * 3
+
+
+def test_a_copy_of_a_running_model_plays_on_by_itself():
+    model = simulator.MarketModel(scenarios.load("one-day"))
+    model.build({"battery": 40})
+    model.step()
+    twin = copy.deepcopy(model)
+    prices = twin.play().price
+    assert model.steps_played == 1
+    assert model.play().price.tolist() == prices.tolist()
 
 
 def test_entry_stops_at_zero_profit_as_worked_by_hand():

@@ -65,6 +65,13 @@ def test_a_greenfield_market_reaches_the_least_cost(seed):
     checked_against_lp(random_market(seed, stores=0, entrants=seed % 3, invest=True), 1e-8)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_generators_enter_to_refill_a_leaking_store(seed):
+    document = random_market(seed, stores=1, entrants=1, invest=True)
+    document["stores"][0] |= {"initial_fill": 1.0, "self_discharge_per_hour": 0.01}
+    assert checked_against_lp(document, 1e-8)
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_permits_hold_the_cap_at_the_least_cost(seed):
     greenfield = seed % 2 == 1
@@ -106,3 +113,23 @@ def test_entrants_at_negative_prices_break_even(seed):
     result = play(document)
     assert result.summary["checks"]["profit_left_share"] <= 1e-3
     assert_physics_and_payments(document, result)
+
+
+def in_other_units(node, power, money, key=""):
+    if isinstance(node, dict):
+        return {name: in_other_units(value, power, money, name) for name, value in node.items()}
+    if isinstance(node, list):
+        return [in_other_units(value, power, money, key) for value in node]
+    if key == "load" or key.endswith("_mw") or key == "energy_mwh":
+        return node * power
+    return node * money if "cost" in key or key in ("value_of_lost_load", "co2_price") else node
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_answer_does_not_depend_on_the_units(seed):
+    power, money = [(1e3, 1), (1e-4, 1), (1, 1e4), (1e4, 1e-3)][seed % 4]
+    document = random_market(seed, stores=0, entrants=3, invest=seed % 3 == 0, cap=seed % 5 == 0, steps=60)
+    expected = play(document).summary["total_cost"] * power * money
+    summary = play(in_other_units(document, power, money)).summary
+    assert summary["total_cost"] == pytest.approx(expected, rel=1e-7)
+    assert summary["checks"]["profit_left_share"] <= 1e-4
