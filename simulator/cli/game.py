@@ -29,7 +29,7 @@ def game(
         str | None, typer.Argument(metavar="SCENARIO", help="Play one day of this TOML file or built-in scenario.")
     ] = None,
     host: Annotated[
-        str, typer.Option("--host", metavar="ADDRESS", help="Where to listen: every network, or 127.0.0.1 for none.")
+        str, typer.Option("--host", metavar="ADDRESS", help="Where to listen. 127.0.0.1 keeps it to this computer.")
     ] = "0.0.0.0",
     port: Annotated[int, typer.Option("--port", metavar="N", min=0, max=65535, help="0 takes any free one.")] = 8000,
     db: Annotated[

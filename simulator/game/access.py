@@ -1,21 +1,30 @@
 """Who may do what. A request shows a key: the teacher's secret, the class key, or one team's token."""
 
 import hmac
+import math
+import zlib
 from collections import OrderedDict
 from collections.abc import Hashable
 from http import HTTPStatus
 
-from simulator.game.records import Team
+from simulator.game.records import Setup, Team
 from simulator.game.refusal import Refusal
 from simulator.game.roster import name_key
 from simulator.game.state import Game
 
 MAX_WAIT_SECONDS = 3.0
 MAX_TRACKED = 10_000
+LONG_PIN_SECONDS = 600.0
+"""How long the long PIN stays up after a flood, so that it does not change while students type it."""
 
 
 def matches(given: str, key: str) -> bool:
     return hmac.compare_digest(given.encode(errors="replace"), key.encode())
+
+
+def long_pin(setup: Setup) -> str:
+    """The PIN and six digits more. A thousand guesses a second would take 30 years, so it needs no queue."""
+    return f"{setup.pin}{zlib.crc32(setup.class_key.encode()) % 10**6:06}"
 
 
 def team_with(game: Game, token: str) -> Team | None:
@@ -63,17 +72,28 @@ class PinGuard:
     """Slows the guessing of PINs without shutting out a class that shares one address.
 
     A team name that keeps failing is refused for a while. An address that keeps failing is only made to queue, at one
-    try a second, so the next student with the right PIN still gets in. The QR code's key is never held up.
+    try a second, so the next student with the right PIN still gets in. A flood fills that queue, and nothing tells the
+    class from the flood, so the projector then shows the long PIN. That and the QR code's key are never held up.
     """
 
     def __init__(self) -> None:
         self._by_name, self._by_address = Allowance(burst=5, seconds=10.0), Allowance(burst=30, seconds=1.0)
+        self._flooded_at = -math.inf
+
+    def pin_to_show(self, setup: Setup, now: float) -> str:
+        return long_pin(setup) if now - self._flooded_at < LONG_PIN_SECONDS else setup.pin
 
     def queue(self, address: str, name: str, now: float) -> float:
         """Count a try as wrong until it is forgiven, and return how long it must wait before it is judged."""
         name_wait, wait = self._by_name.wait((address, name_key(name)), now), self._by_address.wait(address, now)
-        if name_wait or wait > MAX_WAIT_SECONDS:
-            message = f"Too many wrong PINs. Try again in {int(name_wait or wait) + 1} seconds, or scan the QR code."
+        if wait > MAX_WAIT_SECONDS:
+            self._flooded_at = now
+            message = (
+                "Too many wrong PINs on this network. Type the long PIN now on the projector, or scan the QR code."
+            )
+            raise Refusal(message, HTTPStatus.TOO_MANY_REQUESTS)
+        if name_wait:
+            message = f"Too many wrong PINs. Try again in {int(name_wait) + 1} seconds, or scan the QR code."
             raise Refusal(message, HTTPStatus.TOO_MANY_REQUESTS)
         self._spend(address, name, now, 1)
         return wait

@@ -14,7 +14,6 @@ MIN_TEAMS, MAX_TEAMS = 2, 100
 MAX_TEAMS_EVER = 2_000
 """With those that were removed."""
 MAX_NAME_LENGTH = 24
-MAX_PRICE = 1e9
 JOINERS = "\u200c\u200d"
 """Invisible, but part of emoji and of Persian and Indic words."""
 
@@ -78,7 +77,7 @@ def decide(game: Game, team: int, number: int, choice: Choice, source: Source) -
     if game.stage.phase != "open" or number != game.stage.round:
         state = "is over" if 0 < number <= len(game.played) else "is not open"
         raise Refusal(f"Round {number} {state}, so this decision was not counted.")
-    choice = _checked_prices(choice) if game.is_practice else _checked_lease(choice, game.limit_mw)
+    choice = _checked_prices(choice, *game.price_limits) if game.is_practice else _checked_lease(choice, game.limit_mw)
     back = [found.model_copy(update={"bot": False})] if found.bot and source == "phone" else []
     return [Decision(round=number, team=team, choice=choice, source=source), *back]
 
@@ -91,11 +90,11 @@ def name_key(name: str) -> str:
     )
 
 
-def _checked_prices(choice: Choice) -> Choice:
+def _checked_prices(choice: Choice, low: float, high: float) -> Choice:
     if choice.buy_below is None or choice.sell_above is None or choice.mw is not None:
         raise invalid("A practice day takes two prices: one to buy below and one to sell above.")
-    if max(abs(choice.buy_below), abs(choice.sell_above)) > MAX_PRICE:
-        raise invalid(f"A price must lie between {-MAX_PRICE:,.0f} and {MAX_PRICE:,.0f}.")
+    if not (low <= choice.buy_below <= high and low <= choice.sell_above <= high):
+        raise invalid(f"A price must lie between {low:,.0f} and {high:,.0f}.")
     if choice.buy_below > choice.sell_above:
         raise invalid("The price to buy below cannot be higher than the price to sell above.")
     return choice

@@ -42,7 +42,7 @@ def create_app(host: Host, address: str) -> FastAPI:
         clock.cancel()
 
     app = FastAPI(lifespan=lifespan, openapi_url=None)
-    door, seen = views.Door(address, host.game.setup.class_key), dict[int, float]()
+    door, seen = views.Door(address, host.game.setup), dict[int, float]()
     for path, name in PAGES.items():
         app.get(path)(_page(name))
     app.include_router(_for_students(host, door, seen))
@@ -57,13 +57,13 @@ def create_app(host: Host, address: str) -> FastAPI:
 
 
 def _for_students(host: Host, door: views.Door, seen: dict[int, float]) -> APIRouter:
-    router, guard = APIRouter(prefix="/api"), access.PinGuard()
+    router = APIRouter(prefix="/api")
 
     @router.post("/join")
     async def join(request: Request) -> Response:
         """A phone may bring its own token, so that asking again after a lost reply makes no second team."""
         asked, token = commands.parse(commands.JOIN, await _body(request)), _key(request)
-        seat = await _check_pin(host.game, guard, asked, request.client.host if request.client else "")
+        seat = await _check_pin(host.game, door.guard, asked, request.client.host if request.client else "")
         token = seat.token if seat else token if TOKEN.fullmatch(token) else secrets.token_urlsafe(16)
         game = await run_in_threadpool(host.apply, lambda game, now: roster.join(game, asked.name, token))
         return _json({"token": access.require_team(game, token).token})
@@ -122,7 +122,7 @@ def _for_teacher(host: Host, door: views.Door, seen: dict[int, float]) -> APIRou
 async def _check_pin(game: Game, guard: access.PinGuard, asked: commands.Join, address: str) -> Team | None:
     """Refuse a wrong PIN. Return the team if it is a team's own, and None if it is that of the class."""
     pin = "".join(asked.pin.split())
-    if access.matches(pin, game.setup.class_key):
+    if access.matches(pin, game.setup.class_key) or access.matches(pin, access.long_pin(game.setup)):
         return None
     if wait := guard.queue(address, asked.name, time.monotonic()):
         await asyncio.sleep(wait)

@@ -1,5 +1,6 @@
 """A game at one moment, and what follows from its records."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -116,6 +117,13 @@ class Game:
     def limit_mw(self) -> float:
         """The market's peak load: no team could use more."""
         return float(round(self.stage.size * max(self.setup.day.load_mw)))
+
+    @property
+    def price_limits(self) -> tuple[float, float]:
+        """A round number at least ten times the day's prices, and below zero only on a day that goes there."""
+        price = self.economy.price_without
+        high = 10.0 ** math.ceil(1 + math.log10(max(abs(price).max(), 1.0)))
+        return -high if price.min() < 0 else 0.0, high
 
     @property
     def quota_mw(self) -> float:

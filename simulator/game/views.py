@@ -1,16 +1,19 @@
 """What each page is told. Only the teacher's view holds another team's open decision, and none holds the secret."""
 
+import math
+import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import segno
 
+from simulator.game.access import PinGuard
 from simulator.game.debrief import debrief, spread, standings
 from simulator.game.economy import economy_of
-from simulator.game.records import Outcome, Team
+from simulator.game.records import Outcome, Setup, Team
 from simulator.game.rounds import SCRIPTS, SHOCKS, SLIDES
 from simulator.game.state import Game
 
@@ -23,11 +26,16 @@ class Door:
     """How students get in."""
 
     address: str
-    class_key: str
+    setup: Setup
+    guard: PinGuard = field(default_factory=PinGuard)
+
+    @property
+    def pin(self) -> str:
+        return self.guard.pin_to_show(self.setup, time.monotonic())
 
     @cached_property
     def qr_rows(self) -> list[str]:
-        code = segno.make_qr(f"{self.address}/#{self.class_key}", error="m")
+        code = segno.make_qr(f"{self.address}/#{self.setup.class_key}", error="m")
         return ["".join(map(str, row)) for row in code.matrix]
 
 
@@ -62,7 +70,7 @@ def team_view(game: Game, team: Team, now: float) -> View:
 def projector_view(game: Game, door: Door, now: float) -> View:
     view = _common(game, now) | {
         "address": door.address,
-        "pin": game.setup.pin,
+        "pin": door.pin,
         "qr": door.qr_rows,
         "standings": standings(game),
         "predicted": sum(team.prediction is not None for team in game.players),
@@ -75,7 +83,7 @@ def teacher_view(game: Game, door: Door, seen: Mapping[int, float], now: float) 
     stage, number, starts = game.stage, game.next_lease_round, game.shock_starts
     return _common(game, now) | {
         "address": door.address,
-        "pin": game.setup.pin,
+        "pin": door.pin,
         "class_key": game.setup.class_key,
         "plan": [SCRIPTS[game.kind(n + 1)].title for n in range(len(game.rounds))],
         "slides": SLIDES,
@@ -101,9 +109,11 @@ def teacher_view(game: Game, door: Door, seen: Mapping[int, float], now: float) 
 def _roster_row(game: Game, team: Team, online: bool) -> View:
     decision = game.decisions.get((game.stage.round, team.id)) if game.stage.phase == "open" else None
     standing = game.standing.get(team.id)
+    play = game.played[-1].plays.get(team.id) if game.stage.phase == "result" else None
     return team.model_dump(exclude={"token"}) | {
         "online": online,
         "score": game.scores.get(team.id),
+        "profit": play and play.profit,
         "decision": decision and decision.choice.model_dump(),
         "standing": standing and standing.model_dump(),
     }
@@ -157,9 +167,24 @@ def _result(game: Game, outcome: Outcome) -> View:
         "spread": spread(outcome.price),
         "spread_without": spread(outcome.price_without),
         "entry": entry and entry.model_dump(include={"installed_mw", "profit_per_mw", "first_mw_profit"}),
+        "cartel": _cartel(game, outcome),
         "best_net_mw": outcome.best_net_mw,
         "best_profit": max((play.best_profit for play in plays), default=0.0),
         "mean_profit": float(np.mean([play.profit for play in plays] or 0.0)),
+    }
+
+
+def _cartel(game: Game, outcome: Outcome) -> View | None:
+    """Who leased more than an equal share of the monopoly's MW, the most first. A share may be rounded up."""
+    if outcome.entry is None or game.kind(outcome.round) != "cartel":
+        return None
+    quota_mw = round(outcome.entry.monopoly_mw / max(len(outcome.plays), 1), 1)
+    leases = {team: play.choice.mw or 0.0 for team, play in outcome.plays.items()}
+    over = sorted((team for team in leases if leases[team] > math.ceil(quota_mw)), key=lambda team: -leases[team])
+    return {
+        "quota_mw": quota_mw,
+        "teams": len(leases),
+        "over": [{"name": game.teams[team].name, "mw": leases[team]} for team in over],
     }
 
 

@@ -47,6 +47,9 @@ const roundLabel = (view) =>
   ({ lobby: "The battery game", debrief: "Debrief" })[view.phase] ??
   `Round ${view.round} of ${view.rounds}${view.phase === "result" ? " · result" : ""}`;
 
+const cartelVerdict = ({ quota_mw, teams, over }) =>
+  `The cartel's share was ${number(quota_mw)} MW. ${over.length ? `${over.length} of ${teams} teams` : "Nobody"} leased more.`;
+
 /** Each row is [label, figure, class]. */
 function showFigures(list, rows) {
   const item = ([label, value, kind = ""]) => html("div", {}, html("dt", {}, label), html("dd", { class: kind }, value));

@@ -15,6 +15,7 @@ function showLobby(view) {
   drawQr(view.qr);
   write($("address"), view.address.replace("http://", ""));
   write($("pin"), inThrees(view.pin));
+  $("pin").classList.toggle("long", view.pin.length > 6);
   write($("joined"), view.teams ? `${plural(view.teams, "team")} in, ${view.predicted} with a prediction` : "No teams yet");
   const newest = view.standings.slice(-NEWEST_TEAMS_SHOWN).reverse();
   $("arrivals").replaceChildren(...newest.map((team) => html("li", { class: "name" }, team.name)));
@@ -46,18 +47,23 @@ function resultFigures(view) {
   ];
 }
 
-function resultBrief({ entry }) {
+function resultBrief({ entry, cartel }) {
+  if (cartel) return cartelVerdict(cartel);
   if (!entry) return "The best battery bought in the cheapest hours and sold in the dearest.";
   if (!entry.installed_mw) return `Nobody leased. A first MW would have earned ${money(entry.first_mw_profit)}.`;
   const each = `${entry.profit_per_mw < 0 ? "lost" : "earned"} ${money(Math.abs(entry.profit_per_mw))}`;
   return `Alone, a MW would have earned ${money(entry.first_mw_profit)}. In this crowd it ${each}.`;
 }
 
+const cheatItem = ({ name, mw }) => html("li", {}, html("span", { class: "name" }, name), html("b", {}, `${number(mw)} MW`));
+
 function showRound(view) {
   const open = view.phase === "open";
   showFigures($("figures"), open ? openFigures(view) : resultFigures(view));
   $("leading").hidden = open;
-  $("leaders").replaceChildren(...(open ? [] : view.standings.slice(0, LEADERS_SHOWN).map(standingsItem)));
+  const cheats = (view.cartel?.over ?? []).map(cheatItem);
+  write($("leading").firstChild, cheats.length ? "Over the share" : "In the lead");
+  $("leaders").replaceChildren(...(cheats.length ? cheats : view.standings.map(standingsItem)).slice(0, LEADERS_SHOWN));
   const picture = JSON.stringify([view.step, view.price_without, innerWidth, innerHeight]);
   if (picture !== drawn) drawPrices(view);
   drawn = picture;

@@ -61,7 +61,8 @@ function updateRow(row, team, view) {
   part("form").hidden = !playing || view.phase !== "open";
   updateDecision(part("form"), team, view);
   const played = view.phase === "open" ? [] : fieldsOf(view).map((name) => team.standing?.[name] ?? null);
-  write(part(".played"), played.includes(null) ? "" : played.map(number).join(" and "));
+  const outcome = team.profit === null ? "" : ` → ${signed(team.profit)}`;
+  write(part(".played"), played.includes(null) ? "" : played.map(number).join(" and ") + outcome);
 
   part(".admit").hidden = playing;
   part(".bot").hidden = !playing || team.enters_in > 0;
@@ -74,7 +75,8 @@ function showRoster(view) {
   const waiting = view.roster.filter((team) => team.status === "waiting").length;
   const ready = view.phase === "open" ? `, ${view.decided} ready` : "";
   write($("count"), `${plural(view.teams, "team")}${ready}${waiting ? ` · ${waiting} waiting to be admitted` : ""}`);
-  write($("decision-heading"), view.phase === "lobby" ? "Prediction" : view.kind === "practice" ? "Buy below, sell above" : "Lease in MW");
+  const asked = view.phase === "lobby" ? "Prediction" : view.kind === "practice" ? "Buy below, sell above" : "Lease in MW";
+  write($("decision-heading"), view.phase === "result" ? `${asked} → profit` : asked);
   for (const [id, row] of rows) row.hidden = !view.roster.some((team) => team.id === id);
   for (const team of view.roster) {
     if (!rows.has(team.id)) rows.set(team.id, newRow(team.id));

@@ -1,9 +1,10 @@
 // The teacher's desk.
 "use strict";
 
-const SETTLE_MS = 700; // the second half of a double click would otherwise act on the step that the first one opened
+const SETTLE_MS = 700; // a press so soon after the game moved was meant for the step before
 const WARNING_MS = 7000;
 let warningTimer = 0;
+let shownPhase = null;
 
 function warn(message) {
   write($("status"), message);
@@ -23,12 +24,15 @@ async function command(body) {
   }
 }
 
-async function move(action) {
-  if ($(action).hasAttribute("aria-disabled")) return;
-  $(action).setAttribute("aria-disabled", true);
-  await command({ action, step: link.view.step });
-  setTimeout(() => $(action).removeAttribute("aria-disabled"), SETTLE_MS);
+/** Unless the button is held already, hold it through `work` and a moment longer. It keeps the focus. */
+async function hold(button, work) {
+  if (button.hasAttribute("aria-disabled")) return;
+  button.setAttribute("aria-disabled", true);
+  await work?.();
+  setTimeout(() => button.removeAttribute("aria-disabled"), SETTLE_MS);
 }
+
+const move = (action) => hold($(action), () => command({ action, step: link.view.step }));
 
 async function download(name) {
   try {
@@ -49,6 +53,7 @@ function hint(view) {
   if (view.phase === "lobby") return "Put the projector's page on the screen, and start once teams have predicted. To rehearse alone, add bots.";
   if (view.phase === "debrief") return "The projector shows this slide. Take the results and the debrief home as files.";
   if (view.phase === "open") return `${view.brief} ${view.paused ? "The clock is paused, and teams can still send." : "The round closes when time is up."}`;
+  if (view.cartel) return `${cartelVerdict(view.cartel)} Profit per MW: ${signed(view.entry.profit_per_mw)}.`;
   if (!view.entry) return `The average team made ${money(view.mean_profit)}, of a possible ${money(view.best_profit)}.`;
   const { installed_mw, profit_per_mw } = view.entry;
   return `${number(installed_mw)} MW took the spread from ${money(view.spread_without)} to ${money(view.spread)}. Profit per MW: ${signed(profit_per_mw)}.`;
@@ -77,6 +82,8 @@ function showShocks(view) {
 }
 
 function show(view) {
+  if (shownPhase === "open" && view.phase === "result") hold($("advance")); // the clock may have beaten the teacher to it
+  shownPhase = view.phase;
   $("locked").hidden = true;
   showScreen("desk");
   write($("door"), `Students: ${view.address} · PIN ${inThrees(view.pin)}`);
@@ -97,6 +104,13 @@ function show(view) {
   showRoster(view);
 }
 
+/** The first click changes what a button does, or moves another under the pointer. More time can be added at any pace. */
+function dropRepeat(event) {
+  if (event.detail < 2 || !event.target.closest("button:not(#extend)")) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+
 function locked(refusal) {
   showScreen(null);
   write($("locked"), refusal.message);
@@ -104,6 +118,7 @@ function locked(refusal) {
 }
 
 const link = new Link("/api/teacher", keyFromAddress("teacher"), show, locked);
+addEventListener("click", dropRepeat, { capture: true });
 for (const action of ["advance", "undo", "finish"]) $(action).addEventListener("click", () => move(action));
 $("pause").addEventListener("click", () => command({ action: link.view.paused ? "resume" : "pause" }));
 $("extend").addEventListener("click", () => command({ action: "extend" }));

@@ -1,6 +1,9 @@
+from types import SimpleNamespace
+
 import pytest
 
-from simulator.game.access import PinGuard
+from simulator.game import routes, views
+from simulator.game.access import LONG_PIN_SECONDS, PinGuard, long_pin
 from simulator.game.refusal import Refusal
 from tests.simulator.game.live import bearer
 
@@ -67,6 +70,7 @@ def test_one_student_with_wrong_pins_is_held_back_and_the_class_is_not(classroom
     room = classroom()
     assert [room.join("D", pin="0").status_code for _ in range(40)] == [401] * 5 + [429] * 35
     assert room.join("D").status_code == 429
+    assert room.get("projector", room.setup.class_key).json()["pin"] == room.setup.pin
     assert room.join("D", pin=room.setup.class_key).is_success
     assert all(room.join(f"Team {number}").is_success for number in range(40))
 
@@ -81,6 +85,30 @@ def test_an_address_gets_one_guess_a_second_and_the_next_student_only_waits():
     with pytest.raises(Refusal, match="QR code"):
         for guess in range(4):
             guard.queue("school", f"all at once {guess}", now)
+
+
+def test_the_pin_on_the_projector_gets_the_class_in_through_a_flood_from_its_own_address(classroom, monkeypatch):
+    async def no_wait(seconds):
+        pass
+
+    clock = SimpleNamespace(monotonic=lambda: 0.0)  # so the whole flood arrives at once
+    for module in (routes, views):
+        monkeypatch.setattr(module, "time", clock)
+    monkeypatch.setattr(routes, "asyncio", SimpleNamespace(sleep=no_wait))
+    room = classroom()
+    assert [room.join(f"Guess {number}", pin="0").status_code for number in range(50)] == [401] * 33 + [429] * 17
+    assert "long PIN" in room.join("D").json()["error"]  # a right guess is not judged either
+
+    shown = room.get("projector", room.setup.class_key).json()["pin"]
+    assert len(shown) == 12 and shown.startswith(room.setup.pin)
+    assert room.get("teacher", room.setup.secret).json()["pin"] == shown
+    for number in range(40):
+        assert room.join(f"Again {number}", pin=shown[:-1]).status_code == 429
+        assert room.join(f"Team {number}", pin=shown).is_success
+
+    clock.monotonic = lambda: LONG_PIN_SECONDS
+    assert room.get("projector", room.setup.class_key).json()["pin"] == room.setup.pin
+    assert room.join("Short").is_success and room.join("Long", pin=long_pin(room.setup)).is_success
 
 
 @pytest.mark.parametrize("mw", ["-1", "1e12", "1e999", "NaN", "Infinity", '"5"', "true", "null", "[1]", "9" * 400])
@@ -101,9 +129,20 @@ def test_practice_prices_must_be_two_in_order_and_within_reason(classroom):
         {"buy_below": 1},
         {"mw": 1},
         {"buy_below": 1, "sell_above": 1e300},
+        {"buy_below": 1, "sell_above": 1e6},
+        {"buy_below": -5, "sell_above": 40},
     ):
         assert room.decide("A", **choice).status_code == 422
+    assert room.decide("A", buy_below=0, sell_above=9999).is_success
+
+
+def test_a_day_with_negative_prices_takes_a_negative_price(classroom, monkeypatch):
+    room = classroom("practice,entry")
+    room.move()
+    economy = room.game.economy
+    monkeypatch.setattr(economy, "price_without", economy.price_without - 60)
     assert room.decide("A", buy_below=-5, sell_above=40).is_success
+    assert room.decide("A", buy_below=-1e6, sell_above=40).status_code == 422
 
 
 def test_the_largest_leases_still_clear(classroom):

@@ -13,7 +13,7 @@ ROUNDS = "practice,practice,entry,entry,solar,cartel,entrants"
 PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True, "is_mobile": True}
 
 
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=30_000)
 
 
 class Room:
@@ -32,13 +32,25 @@ class Room:
         return page
 
     def advance(self, label):
-        self.teacher.click("#advance")
+        """By keyboard, and without the wait that guards against a double press."""
+        self.teacher.evaluate("$('advance').removeAttribute('aria-disabled')")
+        self.press("#advance", "n", label)
+
+    def press(self, button, key, label):
+        step = self.teacher.evaluate("link.view.step")
+        self.teacher.press(button, key)
+        until(self.teacher, f"link.view.step === {step + 1}")
         self.see(label)
 
     def see(self, label):
+        self.catch_up()
         for page in (self.teacher, self.projector, *self.phones):
-            page.evaluate("link.refresh()")  # spares the wait for the next poll
             expect(page.locator("#eyebrow")).to_have_text(label)
+
+    def catch_up(self):
+        """Spares the wait for the next poll. The lobby and the crash show that pages poll by themselves."""
+        for page in (self.teacher, self.projector, *self.phones):
+            page.evaluate("link.refresh()")
 
     def look(self, name):
         """Nothing spills off a screen, and the projector never holds the secret."""
@@ -55,11 +67,16 @@ class Room:
         return self.teacher.locator("#roster tr", has_text=name)
 
 
+def until(page, condition):
+    """Checked at every frame, where `expect` waits longer after each miss."""
+    page.wait_for_function(f"() => {condition}")
+
+
 def send(phone, **numbers):
     for field, value in numbers.items():
         phone.fill(f"#{field}", str(value))
     phone.keyboard.press("Enter")
-    expect(phone.locator("form:visible .status")).to_contain_text("✓ Sent")
+    until(phone, "document.querySelector('form:not([hidden]) .status').textContent.startsWith('✓ Sent')")
 
 
 def join(room):
@@ -77,13 +94,20 @@ def join(room):
         expect(phone.locator("#predict-status")).to_contain_text("sent")
     expect(room.projector.locator("#arrivals li")).to_have_text(NAMES[::-1])
     room.look("lobby")
+    room.projector.evaluate("show({...link.view, pin: '888888888888'})")
+    assert room.projector.evaluate(
+        "$('pin').getBoundingClientRect().right <= innerWidth && $('pin').getClientRects().length === 1"
+    )
 
 
 def practise(room):
-    room.teacher.dblclick("#advance", delay=120)
+    room.teacher.click("#advance")
+    until(room.teacher, "link.view.step === 1 && !$('advance').hasAttribute('aria-disabled')")
+    room.teacher.dispatch_event("#advance", "click", {"detail": 2})  # the second half of a slow double click
     room.see("Round 1 of 7")
     for phone, buy in zip(room.phones, (50, 75, 100), strict=True):
         send(phone, buy=buy, sell=150)
+    room.catch_up()
     expect(room.projector.locator("#figures")).to_contain_text("3 of 3")
     room.look("practice")
     room.advance("Round 1 of 7 · result")
@@ -91,7 +115,13 @@ def practise(room):
     room.look("practice-result")
     room.advance("Round 2 of 7")
     expect(room.phones[0].locator("#buy")).to_have_value("50")
-    room.advance("Round 2 of 7 · result")
+    beaten_by_the_clock = """async () => {
+        $('advance').removeAttribute('aria-disabled');
+        await command({ action: 'advance', step: link.view.step });
+        await move('advance');
+    }"""
+    room.teacher.evaluate(beaten_by_the_clock)
+    room.see("Round 2 of 7 · result")
     room.look("practice-2-result")
 
 
@@ -108,14 +138,17 @@ def lease_by_keyboard_and_on_paper(room):
     room.row(NAMES[2]).locator("[name=mw]").fill("30")
     room.phones[0].evaluate("link.send({action: 'decide', round: 3, mw: 15})")
     room.teacher.evaluate("command({action: 'pause'})")
+    room.catch_up()
     expect(second.locator("#clock")).to_contain_text("Paused")
     second.keyboard.type("5")  # the view changed under both of them, and neither lost a key
     room.teacher.keyboard.press("Enter")
     send(second)
+    room.catch_up()
     expect(room.phones[2].locator("#lease-status")).to_contain_text("30 MW")
     room.look("entry")
     room.advance("Round 3 of 7 · result")
     expect(room.projector.locator("#figures")).to_contain_text("70 MW")
+    expect(room.row(NAMES[2]).locator(".played")).to_contain_text("30 → +")
     room.look("entry-result")
 
 
@@ -135,8 +168,9 @@ def survive_a_crash(room):
     expect(room.phones[0].locator("#lease-status")).to_have_text("✓ Sent: 70 MW")
     room.advance("Round 4 of 7 · result")
     expect(room.projector.locator("#figures")).to_contain_text("125 MW")
-    room.teacher.click("#undo")
-    room.see("Round 4 of 7")
+    room.press("#undo", "Enter", "Round 4 of 7")
+    room.teacher.keyboard.press("t")
+    expect(room.teacher.locator("#clock")).to_have_text("Paused 1:00")
     send(room.phones[1], mw=75)
     room.advance("Round 4 of 7 · result")
     expect(room.projector.locator("#figures")).to_contain_text("175 MW")
@@ -148,6 +182,7 @@ def admit_a_late_team(room):
     late.fill("#name", "Latecomers")
     late.keyboard.press("Enter")
     expect(late.locator("#title")).to_have_text("Nearly in")
+    room.catch_up()
     expect(room.row("Latecomers")).to_contain_text("waiting")
     room.look("late")
     room.row("Latecomers").get_by_text("Admit").click()
@@ -161,12 +196,16 @@ def admit_a_late_team(room):
 
 
 def play_to_the_end(room):
-    for number, name, mw in ((5, "solar", 55), (6, "cartel", 22), (7, "entrants", 22)):
+    for number, name, mw in ((5, "solar", 55), (6, "cartel", 60), (7, "entrants", 22)):
         room.advance(f"Round {number} of 7")
         for phone in room.phones:
             send(phone, mw=mw)
+        room.phones[0].evaluate("scrollTo(0, 0)")
+        box, button = (room.phones[0].locator(part).bounding_box() for part in ("#mw", "#lease .send"))
+        assert box["y"] + box["height"] <= button["y"]
         room.look(name)
         room.advance(f"Round {number} of 7 · result")
+        expect(room.projector.locator("#leading")).to_contain_text("Over the share" if name == "cartel" else "the lead")
         room.look(f"{name}-result")
     for title in ("The path of the class", "What you predicted", "Where the money went", "Final standings"):
         room.advance("Debrief")

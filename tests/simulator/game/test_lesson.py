@@ -1,4 +1,5 @@
 import csv
+import math
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -161,6 +162,19 @@ def test_a_bot_plays_for_an_absent_team_until_it_is_back(classroom):
     assert play.source == "bot" and play.choice.mw > 0
     room.play(A=3)
     assert room.play().plays[1].choice.mw == 3
+
+
+def test_the_cartels_result_names_who_leased_more_than_the_share_that_was_posted(classroom):
+    room = classroom("cartel,entry", names="ABCD")
+    quota_mw = room.move()["quota_mw"]
+    for name, mw in {"A": math.ceil(quota_mw), "B": 40, "C": 0, "D": 50}.items():
+        room.decide(name, mw=mw)
+    view = room.move()
+    over = [{"name": "D", "mw": 50}, {"name": "B", "mw": 40}]
+    assert view["cartel"] == {"quota_mw": quota_mw, "teams": 4, "over": over}
+    assert [team["profit"] for team in view["roster"]] == [room.view(name)["play"]["profit"] for name in "ABCD"]
+    room.move()
+    assert room.move()["cartel"] is None
 
 
 def test_a_game_can_be_played_on_paper_and_cut_short(classroom):
