@@ -6,24 +6,11 @@ The folder holds `cases/` and `data/`. The exit status is 1 if a check fails.
 """
 
 import json
-import subprocess
 import sys
-import time
 from pathlib import Path
 from typing import Any
 
-MEASURED = """
-import sys, time
-from simulator.cli import main
-try:
-    main(sys.argv[1:])
-finally:
-    peak_mb = float("nan")
-    if sys.platform != "win32":
-        import resource
-        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(time.process_time(), peak_mb, file=sys.stderr)
-"""
+from processes import flatspread
 
 
 def storage(gigawatts: int, hours: int) -> list[str]:
@@ -43,11 +30,8 @@ CASES = {
 
 
 def measure(file: Path, settings: list[str]) -> dict[str, Any]:
-    command = [sys.executable, "-c", MEASURED, "plan", str(file), "--json", *(f"--set={s}" for s in settings)]
-    started = time.perf_counter()
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
-    cpu_seconds, peak_mb = map(float, done.stderr.splitlines()[-1].split())
-    return json.loads(done.stdout) | {"wall": time.perf_counter() - started, "cpu": cpu_seconds, "peak_mb": peak_mb}
+    run = flatspread("plan", file, "--json", *(f"--set={setting}" for setting in settings))
+    return json.loads(run.output) | {"wall": run.seconds, "cpu": run.cpu_seconds, "peak_mb": run.megabytes}
 
 
 def checks(found: dict[str, dict[str, Any]]) -> dict[str, bool]:

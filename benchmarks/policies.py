@@ -5,13 +5,16 @@
 The folder holds `cases/` and `data/`. Times are CPU seconds. The exit status is 1 if a check fails.
 """
 
+import json
 import sys
+import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from processes import flatspread
 
 import scenarios
 import simulator
@@ -55,18 +58,12 @@ def taught(market: Market, teacher: Market) -> Market:
     return replace(market, uncertainty=uncertainty)
 
 
-def peak_mb() -> float:
-    if sys.platform == "win32":
-        return 0.0
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-
-
 def main(folder: Path) -> bool:
-    result = simulator.run(scenarios.load(folder / "cases/germany-entry.toml"), policy="markov")
-    seconds, left, memory_mb = time.process_time(), result.summary["checks"]["profit_left_share"], peak_mb()
-    print(f"Markov entry, with imports and the feedback path: {seconds:.1f} s, {memory_mb:.0f} MB, {left:.2%} left")
+    with tempfile.TemporaryDirectory() as out:
+        case = folder / "cases/germany-entry.toml"
+        seconds, _, memory_mb, output = flatspread("run", case, "--policy", "markov", "--json", "--out", out)
+    left = json.loads(output)["checks"]["profit_left_share"]
+    print(f"Markov entry, as a whole process: {seconds:.1f} s, {memory_mb:.0f} MB, {left:.2%} left")
 
     germany = scenarios.load(folder / "cases/germany-dispatch.toml").market
     kept = measure("2024", germany, [name for name in POLICIES if name != "foresight"])

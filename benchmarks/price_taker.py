@@ -2,11 +2,9 @@
 
 python benchmarks/price_taker.py [PRICES.csv] [COLUMN]
 
-Without a file the prices are generated. Times are CPU seconds; the processes' figures need Linux or macOS.
+Without a file the prices are generated. The kernels' times are CPU seconds.
 """
 
-import os
-import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -14,6 +12,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from processes import flatspread
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -60,21 +59,16 @@ def kernels(price: Floats, step_hours: float) -> None:
 
 
 def process(label: str, *arguments: str) -> None:
-    command = [sys.executable, "-m", "simulator", *arguments, "--json"]
-    subprocess.run(command, check=True, capture_output=True)  # compiles
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    usage = os.wait4(child.pid, 0)[2]
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    print(f"{label}: {usage.ru_utime + usage.ru_stime:.2f} s, {megabytes:.0f} MB")
+    run = flatspread(*arguments, "--json", repeats=3)  # the median leaves out a first run that compiles
+    print(f"{label}: {run.seconds:.2f} s, {run.megabytes:.0f} MB")
 
 
 def main(source: str = "synthetic", column: str | None = None) -> None:
     given = [source, *(["--column", column] if column else [])]
-    if hasattr(os, "wait4"):  # first, since a child's peak memory counts its parent's at the start
-        store = "--energy-mwh", "2", "--efficiency", "0.9", "--fixed-cost", "50000"
-        process("value (target: 2 s, 300 MB)", "value", *given, *store)
-        for technology in ("pumped_hydro", "caes"):
-            process(f"size, {technology} (target: 10 s)", "size", *given, "--technology", technology, "--tariff", "5")
+    store = "--energy-mwh", "2", "--efficiency", "0.9", "--fixed-cost", "50000"
+    process("value (target: 2 s, 300 MB)", "value", *given, *store)
+    for technology in ("pumped_hydro", "caes"):
+        process(f"size, {technology} (target: 10 s)", "size", *given, "--technology", technology, "--tariff", "5")
     prices = load_prices(source, {"column": column})
     kernels(prices.values, prices.step_hours)
 

@@ -4,14 +4,12 @@ python benchmarks/reader.py
 """
 
 import json
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
+from processes import flatspread
 
 ROWS = (250_000, 1_000_000)
 ZONES = 10
@@ -38,23 +36,8 @@ def long(times: pd.DatetimeIndex, values: np.ndarray) -> tuple[list[str], list[s
     return ["time,zone,market,price", *rows], ["--where", "zone=zone 3"]
 
 
-def measure(arguments: list[str]) -> tuple[dict, float, float]:
-    """The command's answer, its CPU seconds and its peak memory in MB, sampled every 5 ms."""
-    process = psutil.Popen([sys.executable, "-m", "simulator", "read", *arguments, "--json"], stdout=subprocess.PIPE)
-    seconds = peak = 0.0
-    while True:
-        try:
-            seconds, peak = sum(process.cpu_times()[:2]), max(peak, process.memory_info().rss)
-            process.wait(0.005)
-        except psutil.TimeoutExpired:
-            continue
-        except psutil.NoSuchProcess:
-            pass
-        return json.load(process.stdout), seconds, peak / 1e6
-
-
 def main() -> None:
-    print(f"{'file':12} {'rows':>10} {'CPU s':>6} {'MB':>5} {'µs a row':>9}")
+    print(f"{'file':12} {'rows':>10} {'s':>6} {'MB':>5} {'µs a row':>9}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "series.csv")
         for layout in (clean, continental, long):
@@ -63,8 +46,8 @@ def main() -> None:
                 values = np.random.default_rng(0).normal(5000, 3000, rows).round(2)
                 lines, options = layout(times, values)
                 path.write_text("\n".join(lines) + "\n", encoding="utf-8")
-                summary, seconds, megabytes = measure([str(path), *options])
-                assert np.isclose(summary["mean"], (values[3::ZONES] if options else values).mean())
+                seconds, _, megabytes, output = flatspread("read", path, *options, "--json")
+                assert np.isclose(json.loads(output)["mean"], (values[3::ZONES] if options else values).mean())
                 print(f"{layout.__name__:12} {rows:10,} {seconds:6.2f} {megabytes:5.0f} {1e6 * seconds / rows:9.2f}")
 
 
