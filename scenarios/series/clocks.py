@@ -71,7 +71,7 @@ class Clocks:
         if self._period is not None:
             return self._numbered_placings(midnight, self._period)
         stamps = self.stamps
-        clock = np.maximum(stamps.clock_s, 0)
+        clock = _closing_midnights(midnight, np.maximum(stamps.clock_s, 0))
         reaches_24 = clock.max() >= DAY_S
         clock, last_seconds = self._rounded(midnight, clock)
         wall = midnight + clock
@@ -125,6 +125,8 @@ class Clocks:
 
     def _numbered_placings(self, midnight: Ints, period: Ints) -> list[Placing]:
         hourly = self._part is not None or (bool(HOUR.search(words(self._name))) and period.max() <= 25)
+        if hourly and self._part is None:
+            period = _closing_midnights(midnight, period * HOUR_S) // HOUR_S
         first = self._first_number(period, hourly)
         length = np.full(len(period), HOUR_S) if hourly else self._period_length_s(midnight, period - first + 1)
         since_midnight = (period - first) * length
@@ -170,6 +172,22 @@ class Clocks:
                 "Include a whole day."
             )
         return np.array([3600, 1800, 900, 300])[np.searchsorted([25, 50, 100], most)][day]
+
+
+def _closing_midnights(midnight: Ints, clock: Ints) -> Ints:
+    """Clock times with 24:00 for a 00:00 that closes its date, which is how spreadsheets show 24:00.
+
+    Such a row follows the last hour of the same date, and the rows then run in order.
+    """
+    if not 0 < np.count_nonzero(clock) < len(clock):
+        return clock
+    order = slice(None, None, -1 if np.sign(np.diff(clock)).sum() < 0 else 1)
+    days, times = midnight[order], clock[order]
+    closing = np.append(False, (times[1:] == 0) & (times[:-1] >= DAY_S - HOUR_S) & (days[1:] == days[:-1]))
+    if not closing.any() or 2 * np.count_nonzero(closing) < np.count_nonzero(times == 0):
+        return clock
+    moved = np.where(times == 0, DAY_S, times)
+    return moved[order] if np.mean(np.diff(days + moved) >= 0) > 0.9 else clock
 
 
 def _dates(cells: Mapping[int, Cells], roles: TimeColumns) -> Stamps:

@@ -30,6 +30,7 @@ _MARKS = (
 )
 _ENCODING_NAMES = {"utf-8-sig": "UTF-8 with a byte-order mark", "cp1252": "Windows-1252"}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_ONE_CELL = re.compile(r'"((?:[^"]|"")*+)"[;,]*\s*')
 _HEAD_LINES = 300
 
 
@@ -41,12 +42,17 @@ class TextFile:
         self._codec, self.ends_with_newline = _decodable(path, encoding)
         self.encoding = _ENCODING_NAMES.get(self._codec, self._codec.upper())
         with path.open(encoding=self._codec, newline="") as file:
-            self._delimiter = _delimiter(list(_head(file)), decimal)
+            head = list(_head(file))
+        self._wrapped = _is_wrapped(head)
+        self._delimiter = _delimiter(list(map(_unwrapped, head)) if self._wrapped else head, decimal)
         self.separator = SEPARATORS.get(self._delimiter)
 
     def rows(self) -> Generator[Row]:
         with self._path.open(encoding=self._codec, newline="") as file:
-            reader = csv.reader(chain(_head(file), file, ["\n"]), delimiter=self._delimiter, skipinitialspace=True)
+            lines = chain(_head(file), file, ["\n"])
+            reader = csv.reader(
+                map(_unwrapped, lines) if self._wrapped else lines, delimiter=self._delimiter, skipinitialspace=True
+            )
             row: list[str] = []
             line = end = 0
             try:
@@ -63,6 +69,20 @@ def _head(lines: Iterable[str]) -> Iterator[str]:
     """The first lines, without the quotation marks of a comment that would never close them."""
     for line in islice(lines, _HEAD_LINES):
         yield line.replace('"', "") if line.startswith("#") and line.count('"') % 2 else line.lstrip("\ufeff")
+
+
+def _is_wrapped(head: list[str]) -> bool:
+    """Whether each row is one quoted cell, as a spreadsheet saves a file that it split at the wrong separator."""
+    lines = [line for line in head if re.search(r"\d", line)][-40:]
+    rows = [_unwrapped(line) for line in lines if _ONE_CELL.fullmatch(line)]
+    if not rows or len(rows) < 0.9 * len(lines) or any(is_number(shape_of(row)) for row in rows):
+        return False
+    return any(all(_splits(row[:5000], mark) for row in rows[-3:]) for mark in SEPARATORS)
+
+
+def _unwrapped(line: str) -> str:
+    found = _ONE_CELL.fullmatch(line)
+    return found[1].replace('""', '"') + "\n" if found else line
 
 
 def _decodable(path: Path, encoding: str | None) -> tuple[str, bool]:

@@ -333,3 +333,26 @@ def test_a_date_in_merged_cells_holds_for_its_whole_day(read, clock):
 def test_the_start_of_a_long_name_is_answered_with_the_name_and_its_position(read):
     with pytest.raises(InputError, match=r"Did you mean 'Residuallast \[MWh\] Berechnete Auflösungen', or '#2'"):
         read(hourly(1, 2, name="Residuallast [MWh] Berechnete Auflösungen"), column="residual")
+
+
+@pytest.mark.parametrize("newest_first", [False, True])
+@pytest.mark.parametrize(
+    ("name", "minutes", "form"),
+    [("Hour Ending", 60, "{:%H:%M}"), ("Time", 60, "{:%H:%M}"), ("Time", 15, "{:%H:%M}"), ("Hour", 60, "{.hour}")],
+)
+def test_a_midnight_under_the_date_that_it_closes_is_24_00(read, name, minutes, form, newest_first):
+    step = dt.timedelta(minutes=minutes)
+    starts = [dt.datetime(2024, 1, 15) + i * step for i in range(2 * 1440 // minutes)]
+    rows = [f"{start:%Y-%m-%d},{form.format(start + step)},{i}.5\n" for i, start in enumerate(starts)]
+    series = read(f"Date,{name},Price\n" + "".join(rows[:: -1 if newest_first else 1]))
+    assert (str(series.start), series.values.tolist()) == ("2024-01-15T00:00:00", [i + 0.5 for i in range(len(rows))])
+
+
+@pytest.mark.parametrize("row", ['"{},{}"', '"{},""{}"""', '"{},""{}""";;', '"{};{}"'])
+def test_rows_that_a_spreadsheet_saved_as_one_cell_are_split_again(read, row):
+    cells = [("time", "price"), *((f"2024-01-15T0{hour}:00Z", f"{hour}.5") for hour in range(3))]
+    assert read("".join(row.format(*pair) + "\r\n" for pair in cells)).values.tolist() == [0.5, 1.5, 2.5]
+
+
+def test_a_column_of_quoted_numbers_is_not_split(read):
+    assert read('"price"\n"1,5"\n"2,25"\n').values.tolist() == [1.5, 2.25]
