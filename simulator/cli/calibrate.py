@@ -25,7 +25,12 @@ def calibrate(
     ] = None,
     load_file: Annotated[Path | None, typer.Option(metavar="FILE", help="The file with load, if another.")] = None,
     minus_file: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The file with the --minus columns, if not the one with load.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="The file with the --minus columns, if not the one with load. Repeatable."),
+    ] = None,
+    minus_where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Rows of a long file to take off load, as Type=Solar. Repeatable."),
     ] = None,
     load_where: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="--where for the file with load. Repeatable.")
@@ -33,16 +38,22 @@ def calibrate(
     load_timezone: Annotated[
         str | None, typer.Option(metavar="IANA_NAME", help="--timezone for load and the --minus columns.")
     ] = None,
+    load_sheet: Annotated[str | None, typer.Option(metavar="NAME", help="--sheet for load.")] = None,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
     """Write a scenario whose market reproduces observed prices."""
+    from simulator.studies.calibrate.minus import minus_series
     from simulator.studies.calibrate.study import calibrate
 
-    of_load: Reading = {"file": load_file, "where": load_where or None, "timezone": load_timezone}
-    of_minus: Reading = {"file": minus_file, "timezone": load_timezone} if minus_file else of_load
-    demand = {**of_load, "column": load}
-    renewables = [{**of_minus, "column": column} for column in minus or []] or ([of_minus] if minus_file else [])
+    demand = {
+        "file": load_file,
+        "column": load,
+        "where": load_where or None,
+        "timezone": load_timezone,
+        "sheet": load_sheet,
+    }
+    renewables = minus_series(demand, minus or [], minus_file or [], minus_where or [])
     default_out = Path("results", f"{file.stem}-calibrated")
     terminal.deliver(
         lambda _: calibrate(file, price=price, load=demand, minus=renewables, **reading),

@@ -1,10 +1,13 @@
 """A run on one screen: what entered, prices before and after, who gained and who lost, and the checks."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from simulator.cli.terminal import say, table
-from simulator.result import Result
+from simulator.studies.calibrate.pieces import CURVE_LABEL, curve_pieces
 from simulator.wording import figure, money, percent
+
+if TYPE_CHECKING:
+    from simulator.running import RunResult
 
 Summary = dict[str, Any]
 
@@ -12,12 +15,12 @@ MOST_PARTIES = 6
 CASE_TITLES = {"no_price_cap": "No price cap", "price_cap": "Price cap", "with_payment": "Cap and payment"}
 
 
-def show(result: Result) -> None:
-    summary = result.summary
+def show(result: "RunResult") -> None:
+    summary, pieces = result.summary, curve_pieces(result.scenario)
     _entrants(summary)
-    _before_and_after(summary)
+    _before_and_after(summary, fitted=bool(pieces))
     if "welfare" in summary:
-        _gains(summary["welfare"])
+        _gains(summary["welfare"], pieces)
     _price_cap(summary.get("regulation", {}))
     say()
     for line in (*_remarks(summary), _checks(summary)):
@@ -35,7 +38,7 @@ def _entrants(summary: Summary) -> None:
         table(["Entry", "MW", "MWh", "Profit per MW-year", "Fixed cost"], rows)
 
 
-def _before_and_after(summary: Summary) -> None:
+def _before_and_after(summary: Summary, fitted: bool) -> None:
     entrants = any(summary["agents"][name]["kind"] == "store" for name in summary["entry"]["technologies"])
     cases = {"Result": summary}
     if "before" in summary and summary["before"]["total_cost"] != summary["total_cost"]:
@@ -46,17 +49,20 @@ def _before_and_after(summary: Summary) -> None:
     rows = [
         ["Mean price", *(figure(case["price"]["mean"]) for case in cases.values())],
         ["Mean daily spread", *(figure(case["price"]["mean_daily_spread"]) for case in cases.values())],
-        ["Total cost", *(money(case["total_cost"]) for case in cases.values())],
     ]
+    if not fitted:  # under a fitted curve only changes in cost mean something
+        rows.append(["Total cost", *(money(case["total_cost"]) for case in cases.values())])
     for title, key in (("Lost load, MWh", "lost_load_mwh"), ("Curtailed, MWh", "curtailed_mwh"), ("CO2, t", "co2_t")):
         if any(case[key] > 1e-3 for case in cases.values()):
             rows.append([title, *(money(case[key]) for case in cases.values())])
     table(["", *cases], rows)
 
 
-def _gains(welfare: Summary) -> None:
+def _gains(welfare: Summary, pieces: list[str]) -> None:
     parties = [("Consumers", welfare["consumers"]), ("Permit sales", welfare["permit_revenue"])]
-    parties += [*welfare["generators"].items(), *welfare["stores"].items()]
+    generators = dict(welfare["generators"])
+    parties.append((CURVE_LABEL, sum(generators.pop(name, 0.0) for name in pieces)))
+    parties += [*generators.items(), *welfare["stores"].items()]
     largest = max(abs(gain) for _, gain in parties)
     ranked = sorted((party for party in parties if abs(party[1]) > 1e-5 * largest), key=lambda party: -abs(party[1]))
     if not ranked:

@@ -1,11 +1,14 @@
 """The report of `flatspread calibrate`."""
 
 from collections.abc import Mapping
-from itertools import pairwise
+from contextlib import suppress
+from itertools import pairwise, product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from markets.errors import InputError
+from scenarios.series.options import conditions
 from simulator.report.colours import BLUE, COST, INK, faint
 from simulator.report.duration import curve, duration_figure
 from simulator.report.parts import Chart, KeyFigure, Listing, Report, Section, Table
@@ -14,6 +17,7 @@ from simulator.report.repeat import file_name, flags, repeat_section
 from simulator.report.thinning import kept_steps
 from simulator.report.timeline import Panel, start_of, stroke, timeline
 from simulator.result import Result
+from simulator.studies.calibrate.minus import minus_series
 from simulator.wording import figure, percent
 
 if TYPE_CHECKING:
@@ -115,13 +119,21 @@ def _repeat(arguments: Mapping[str, Any]) -> Section:
         {key: value for key, value in (each if isinstance(each, Mapping) else {"column": each}).items() if value}
         for each in given
     )
-    words = {"price": price.get("column"), "load": load.get("column"), "minus": [o.get("column") for o in others]}
-    words |= {f"load_{key}": load.get(key) for key in ("file", "where", "timezone")}
-    if others and others[0].get("file") not in (None, load.get("file")):
-        words["minus_file"] = others[0]["file"]
-    spelled = price.keys() <= {"column"} and all(
-        each.keys() <= {"column", "file", "where", "timezone"} and each.get("file") == others[0].get("file")
-        for each in others
-    )
-    spelled &= load.keys() <= {"column", "file", "where", "timezone"}
+    of_load = ("file", "where", "timezone", "sheet")
+    words = {"price": price.get("column"), "load": load.get("column")} | {f"load_{k}": load.get(k) for k in of_load}
+    minus_words = _minus_words(load, others)
+    spelled = price.keys() <= {"column"} and load.keys() <= {"column", *of_load} and minus_words is not None
+    words |= minus_words or {}
     return repeat_section(["calibrate", source, *flags(words | options)] if spelled else None, {"Data": source})
+
+
+def _minus_words(load: Mapping[str, Any], series: list[dict[str, Any]]) -> dict[str, list[Any]] | None:
+    """The shortest options that stand for these series, if any do."""
+    columns, files = ([each[key] for each in series if key in each] for key in ("column", "file"))
+    where = [f"{name}={value}" for each in series for name, value in conditions(each.get("where"))]
+    spellings = ([[], list(dict.fromkeys(given)), given] for given in (columns, files))
+    for words in product(*spellings, [[], list(dict.fromkeys(where))]):
+        with suppress(InputError):
+            if minus_series(load, *words) == series:
+                return dict(zip(("minus", "minus_file", "minus_where"), words, strict=True))
+    return None

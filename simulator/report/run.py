@@ -8,6 +8,7 @@ from simulator.report import run_entry, run_market, run_welfare
 from simulator.report.cast import Cast, cast_of
 from simulator.report.parts import KeyFigure, Report, Section, Table
 from simulator.report.repeat import scenario_section
+from simulator.studies.calibrate.pieces import CURVE_LABEL, curve_pieces
 from simulator.wording import figure, money, percent
 
 if TYPE_CHECKING:
@@ -24,15 +25,16 @@ def report(result: "RunResult") -> Report:
         run_market.merit_order(result.record, cast),
         run_market.dispatch(result.record, before, cases, cast),
     ]
+    fitted = bool(curve_pieces(result.scenario))
     return Report(
-        _key_figures(summary, cases),
+        _key_figures(summary, cases, fitted),
         [
             run_entry.entry_section(result.entry, summary),
             Section("Prices and dispatch", market),
             run_welfare.welfare_section(summary, cases, cast),
             run_entry.long_run_section(summary, cast, result.record.market.regulation.capacity_payment_per_mw_year),
             run_welfare.regulation_section(summary),
-            Section("Accounts and checks", [_totals(summary, cases), _checks(summary), _accounts(summary)]),
+            Section("Accounts and checks", [_totals(summary, cases, fitted), _checks(summary), _accounts(summary)]),
             _repeat(result),
         ],
     )
@@ -41,7 +43,16 @@ def report(result: "RunResult") -> Report:
 def _cast(result: "RunResult") -> Cast:
     agents = result.summary["agents"]
     sizes = ({n: a["sold_mwh"] for n, a in agents.items() if a["kind"] == kind} for kind in ("generator", "store"))
-    return cast_of(*sizes)
+    generators, stores = sizes
+    if not (pieces := curve_pieces(result.scenario)) or CURVE_LABEL in generators:
+        return cast_of(generators, stores)
+    generators[CURVE_LABEL] = sum(generators.pop(name, 0.0) for name in pieces)
+    cast = cast_of(generators, stores)
+    groups = [
+        group._replace(members=[name for each in group.members for name in (pieces if each == CURVE_LABEL else [each])])
+        for group in cast.generators
+    ]
+    return Cast(groups, cast.stores)
 
 
 def _case_titles(summary: Summary) -> tuple[str, str] | None:
@@ -53,7 +64,7 @@ def _case_titles(summary: Summary) -> tuple[str, str] | None:
     return "No stores", "With stores"
 
 
-def _key_figures(summary: Summary, cases: tuple[str, str] | None) -> list[KeyFigure]:
+def _key_figures(summary: Summary, cases: tuple[str, str] | None, fitted: bool) -> list[KeyFigure]:
     def price(label: str, key: str) -> KeyFigure:
         was = f", from {figure(summary['before']['price'][key])}" if cases else ""
         return KeyFigure(label, figure(summary["price"][key]), f"per MWh{was}")
@@ -70,7 +81,7 @@ def _key_figures(summary: Summary, cases: tuple[str, str] | None) -> list[KeyFig
     if cases:
         saving = summary["welfare"]["total"]
         keys.append(KeyFigure("Total cost saved" if saving >= 0 else "Total cost added", money(abs(saving)), span))
-    else:
+    elif not fitted:
         keys.append(KeyFigure("Total cost", money(summary["total_cost"]), span))
     if summary["co2_t"]:
         change = summary["co2_t"] / summary["before"]["co2_t"] - 1 if cases and summary["before"]["co2_t"] else None
@@ -86,7 +97,7 @@ def _length(summary: Summary) -> str:
     return f"{figure(hours / 24)} days" if hours > 48 else f"{figure(hours)} h"
 
 
-def _totals(summary: Summary, cases: tuple[str, str] | None) -> Table:
+def _totals(summary: Summary, cases: tuple[str, str] | None, fitted: bool) -> Table:
     shown = dict(zip(cases, (summary["before"], summary), strict=True)) if cases else {"Result": summary}
     prices = {"mean": "Mean price", "mean_daily_spread": "Mean daily spread", "max": "Highest price"}
     totals = {
@@ -98,8 +109,11 @@ def _totals(summary: Summary, cases: tuple[str, str] | None) -> Table:
         "co2_t": "CO2, t",
     }
     rows = [[title, *(figure(case["price"][key]) for case in shown.values())] for key, title in prices.items()]
-    rows += [[title, *(money(case[key]) for case in shown.values())] for key, title in totals.items()]
     caption = f"Over {_length(summary)}. System cost is variable cost and lost load; total cost adds fixed costs."
+    if fitted:
+        del totals["system_cost"], totals["total_cost"]
+        caption = f"Over {_length(summary)}. Supply is a fitted curve, which tells changes in cost but not its level."
+    rows += [[title, *(money(case[key]) for case in shown.values())] for key, title in totals.items()]
     return Table("The market in figures", caption, ["", *shown], rows)
 
 

@@ -1,6 +1,11 @@
 """A calibrated market gives back the observed prices, and answers to storage with the fitted slope."""
 
+import html
+import json
+import re
+import shlex
 import tomllib
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,6 +14,7 @@ import pytest
 import scenarios
 import simulator
 from markets.supply import MeritOrder
+from simulator.wording import money
 
 STEPS = 240
 COLUMNS = ("--price", "price", "--load", "load", "--minus", "wind")
@@ -157,3 +163,60 @@ def test_germany_2024_comes_back_and_feeds_about_four_gigawatts_of_batteries(sha
     alone = "entrants.battery_4h.fixed_cost_per_mw_year=1e6"
     entry = flatspread("run", "de/scenario.toml", "--set", alone, "--json").json["entry"]
     assert 3500 < entry["technologies"]["battery_2h"]["power_mw"] < 5000
+
+
+def scatter_and_command(flatspread, *words):
+    finished = flatspread("calibrate", *words, "--out", "market")
+    assert finished.status == 0, finished.err
+    page = html.unescape(Path("market/report.html").read_text(encoding="utf-8"))
+    command = re.search(r"flatspread (calibrate \w+\.(?:csv|xlsx)[^<]*)", re.sub(r"</?span[^>]*>", "", page))[1]
+    return pd.read_csv("market/scatter.csv"), shlex.split(command)[1:]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "--minus-file wind.csv --minus-file solar.csv",
+        "--minus-file wind.csv --minus wind --minus-file solar.csv --minus solar",
+        "--minus-file long.csv --minus-where type=wind --minus-where area=A --minus-where type=solar",
+    ],
+)
+def test_renewables_from_several_files_or_a_long_one_are_all_taken_off(flatspread, words):
+    table = observed().assign(solar=np.arange(STEPS) * 10.0, coal=7.0)
+    table[["time", "price", "load"]].to_csv("observed.csv", index=False)
+    for name in ("wind", "solar"):
+        table[["time", name]].to_csv(f"{name}.csv", index=False)
+    long = table.melt("time", ["wind", "solar", "coal"], "type", "Generation (MW)")
+    pd.concat([long.assign(area="A"), long.assign(area="B")]).to_csv("long.csv", index=False)
+    scatter, command = scatter_and_command(flatspread, "observed.csv", *COLUMNS[:4], *words.split())
+    np.testing.assert_allclose(scatter.residual_load_mw, table.load - table.wind - table.solar)
+    pd.testing.assert_frame_equal(scatter_and_command(flatspread, *command)[0], scatter)
+
+
+def test_load_may_be_on_another_sheet(flatspread):
+    table = observed().assign(time=lambda table: table.time.dt.tz_localize(None))
+    with pd.ExcelWriter("book.xlsx") as book:
+        for name in ("price", "load"):
+            table[["time", name]].to_excel(book, sheet_name=name, index=False)
+    scatter, _ = scatter_and_command(flatspread, "book.xlsx", "--sheet", "price", "--load-sheet", "load")
+    np.testing.assert_allclose(scatter[["price", "residual_load_mw"]], table[["price", "load"]])
+
+
+def test_a_long_file_of_load_is_answered_with_the_option_that_holds_for_it(flatspread):
+    observed()[["time", "price"]].to_csv("prices.csv", index=False)
+    pd.concat([observed().assign(zone=zone) for zone in "AB"]).to_csv("load.csv", index=False)
+    finished = flatspread("calibrate", "prices.csv", "--load-file", "load.csv", "--load", "load")
+    assert finished.status == 2
+    assert "--load-where 'zone=A'" in finished.err
+
+
+def test_a_run_shows_the_change_in_cost_and_the_curve_as_one_party(flatspread, tmp_path):
+    calibrated(observed(), tmp_path)
+    finished = flatspread("run", "market/scenario.toml", "--out", "played")
+    assert finished.status == 0, finished.err
+    welfare = json.loads(Path("played/summary.json").read_text(encoding="utf-8"))["welfare"]
+    supply = sum(gain for name, gain in welfare["generators"].items() if name != "renewables")
+    assert re.search(rf"Other supply +{re.escape(money(supply, signed=True))}", finished.out)
+    assert "supply_" not in finished.out
+    assert "Total cost" not in finished.out
+    assert ">System cost<" not in Path("played/report.html").read_text(encoding="utf-8")

@@ -118,7 +118,8 @@ def _requests(
         return request_for(file, shared | {key: value for key, value in own.items() if value is not None})
 
     requests = {"--price": request(price, ("unit",)), "--load": request(load, ("column",))}
-    if requests["--load"].column is None and requests["--load"].file == requests["--price"].file:
+    of_price, of_load = ((each.file, each.where, each.sheet) for each in requests.values())
+    if requests["--load"].column is None and of_load == of_price:
         raise InputError(f"{path}: name the column of load with --load COLUMN, or its file with --load-file FILE.")
     for column in minus:
         wanted = request(column, ("column",))
@@ -136,8 +137,14 @@ def _line_up(requests: Mapping[str, SeriesFile], step_minutes: float | None) -> 
     try:
         return line_up(wanted, Path(), step_minutes)
     except InputError as error:  # here each column has an option of its own
-        flag = str(error).partition(":")[0].split()[0]
-        raise InputError(str(error).replace(option("column", "NAME"), f"{flag} COLUMN")) from None
+        message = str(error)
+        key = next((key for key in requests if message.startswith(f"{key}: ")), "--price")
+        flag = key.split()[0]
+        message = message.replace(option("column", "NAME"), f"{flag} COLUMN")
+        if requests[key].file != requests["--price"].file:
+            message = message.replace("--where ", f"{flag}-where ")
+            message = message.replace("--sheet ", "--load-sheet ") if flag == "--load" else message
+        raise InputError(message) from None
 
 
 def _times(timeline: Timeline) -> dict[str, np.ndarray]:
