@@ -134,7 +134,16 @@ def _check_series(spec: ScenarioFile, wanted: Sources, timeline: Timeline) -> No
             value, file = values[outside[0]], getattr(source, "file", None)
             place = f" in step {outside[0] + 1}" if len(values) > 1 else ""
             bound = f"at least {low:g}" if value < low else f"at most {high:g}"
-            raise InputError(f"{key}: must be {bound}, but is {value:g}{place}{f' of {file}' if file else ''}.")
+            place += f" of {file}" if file else ""
+            raise InputError(f"{key}: must be {bound}, but is {value:.15g}{place}.{_range_hint(key, quantity, value)}")
+
+
+def _range_hint(key: str, quantity: str, value: float) -> str:
+    if key == "market.load" and value < 0:
+        return " For a residual load, give the load itself, and wind and solar as generators with available_mw."
+    if quantity == "share" and value > 1:
+        return " It is a share of capacity_mw: give MW as available_mw, and percentages in a file with scale = 0.01."
+    return ""
 
 
 def _plant(table: GeneratorTable, values: Mapping[str, Floats]) -> Plant:

@@ -16,7 +16,7 @@ def builtins() -> dict[str, str]:
 
 
 def locate(source: str | os.PathLike[str]) -> Path:
-    """The file that `source` names: a path, or else a built-in scenario."""
+    """The file that `source` names: a path, else a built-in scenario, else a path that lacks its `.toml`."""
     path = Path(source)
     names = sorted(file.stem for file in FOLDER.glob("*.toml"))
     if os.path.isfile(path):  # noqa: PTH113 (unlike Path.is_file, it does not raise on a name that is too long)
@@ -27,6 +27,8 @@ def locate(source: str | os.PathLike[str]) -> Path:
         if (path / "scenario.toml").is_file():
             return path / "scenario.toml"
         raise InputError(f"{source}: is a folder with no scenario.toml in it.")
+    if os.path.isfile(f"{source}.toml"):  # noqa: PTH113
+        return Path(f"{source}.toml")
     if path.suffix or len(path.parts) > 1:
         raise InputError(f"{source}: no such file.")
     raise InputError(f"{source}: no such file or built-in scenario.{suggest(str(source), names)}")

@@ -1,7 +1,8 @@
 """A scenario: a checked file together with the market that it describes."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from markets.market import Market
 from scenarios import catalogue, settings
 from scenarios.build import build_market
 from scenarios.problems import checked
+from scenarios.python_values import Times, adopt_step, as_toml
 from scenarios.schema import ScenarioFile
 from scenarios.settings import Settings
 from scenarios.toml_file import read_toml
@@ -33,28 +35,54 @@ class Scenario:
     def with_settings(self, changes: Settings) -> "Scenario":
         """The same scenario with some keys changed, as `--set` would."""
         document = self.spec.model_dump(exclude_unset=True)
-        return _make(document, self.name, self.source, self.folder, settings.as_mapping(changes), self.settings)
+        return _make(document, self.name, self.source, self.folder, changes, self.settings)
 
 
 def load(source: str | os.PathLike[str] = catalogue.DEFAULT, settings: Settings = ()) -> Scenario:
     """Read a TOML file or a built-in scenario. `settings` override keys, as in `{"market.co2_price": 80}`."""
+    if isinstance(source, Mapping):
+        raise InputError("scenarios.load reads a file or a built-in name. For a dictionary, use scenarios.from_dict.")
     path = catalogue.locate(source)
     return _make(read_toml(path), path.stem, str(source), path.absolute().parent, settings, {})
 
 
 def from_dict(document: Mapping[str, Any], name: str = "scenario", folder: str | os.PathLike[str] = ".") -> Scenario:
-    """Make a scenario from the tables of a scenario file. Data files are relative to `folder`."""
+    """Make a scenario from the tables of a scenario file. Data files are relative to `folder`.
+
+    A series may also be an array, a pandas Series or a `TimeSeries`, whose times give the length of a step.
+    """
+    if not isinstance(document, Mapping):
+        raise InputError("scenarios.from_dict takes a dictionary. For a file or a built-in name, use scenarios.load.")
     return _make(document, name, name, Path(folder).absolute(), (), {})
+
+
+def check_scenario(scenario: object) -> None:
+    """Say how to make a scenario to a caller who passed its name or its tables instead."""
+    if not isinstance(scenario, Scenario):
+        maker = "from_dict(tables)" if isinstance(scenario, Mapping) else "load(file_or_name)"
+        raise InputError(f"scenario: must come from scenarios.{maker}, but is a {type(scenario).__name__}.")
 
 
 def _make(
     document: Mapping[str, Any], name: str, source: str, folder: Path, changes: Settings, earlier: Mapping[str, Any]
 ) -> Scenario:
-    applied = settings.as_mapping(changes)
-    label = f"{source} (with --set)" if applied else source
-    spec = checked(ScenarioFile, settings.apply(document, applied), label)
-    try:
+    given = settings.as_mapping(changes)
+    label = f"{source} (with --set)" if given else source
+    times: Times = {}
+    with _naming(label):
+        document, applied = as_toml(document, times), as_toml(given, times)
+    changed = settings.apply(document, applied)
+    with _naming(label):
+        timed = adopt_step(changed, times)
+    spec = checked(ScenarioFile, changed, label)
+    with _naming(label):
         market, notices = build_market(spec, folder)
+    return Scenario(name, market, spec, source, folder, {**earlier, **applied}, timed + notices)
+
+
+@contextmanager
+def _naming(label: str) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
-    return Scenario(name, market, spec, source, folder, {**earlier, **applied}, notices)

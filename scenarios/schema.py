@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, field_validator, model_validator
 
 from scenarios import limits
 
@@ -12,6 +12,9 @@ Number = Annotated[float, Field(ge=-limits.MAX_MAGNITUDE, le=limits.MAX_MAGNITUD
 Amount = Annotated[float, Field(ge=0, le=limits.MAX_MAGNITUDE)]
 Positive = Annotated[float, Field(gt=0, le=limits.MAX_MAGNITUDE)]
 Share = Annotated[float, Field(ge=0, le=1)]
+Whole = Annotated[
+    int, BeforeValidator(lambda value: int(value) if isinstance(value, float) and value.is_integer() else value)
+]
 
 
 class Table(BaseModel):
@@ -19,12 +22,11 @@ class Table(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _as_toml_has_it(cls, table: Any) -> Any:
-        """From Python, None leaves a known key at its default, and an array is a list."""
+    def _without_none(cls, table: Any) -> Any:
+        """From Python, None leaves a known key at its default."""
         if not isinstance(table, dict):
             return table
-        kept = {key: value for key, value in table.items() if value is not None or key not in cls.model_fields}
-        return {key: value.tolist() if hasattr(value, "tolist") else value for key, value in kept.items()}
+        return {key: value for key, value in table.items() if value is not None or key not in cls.model_fields}
 
 
 class SeriesFile(Table):
@@ -63,8 +65,8 @@ class SeriesSynthetic(Table):
         description="`load` peaks near 1, `wind` and `solar` are shares of capacity, and `price` is per MWh."
     )
     scale: Number = Field(1.0, description="A factor on every value.")
-    seed: int = Field(0, ge=0, le=2**32, description="The weather. Series with the same seed share it.")
-    days: Annotated[int, Field(ge=1, le=36_600)] | None = Field(
+    seed: Whole = Field(0, ge=0, le=2**32, description="The weather. Series with the same seed share it.")
+    days: Annotated[Whole, Field(ge=1, le=36_600)] | None = Field(
         None, description="Length. By default that of the scenario's other series, else 365."
     )
 
@@ -131,7 +133,7 @@ class GeneratorTable(Named):
     available_mw: Series | None = Field(None, description="What can run, in place of the two keys above.")
     variable_cost: Series = Field(0.0, description="Per MWh, of the first block. May be negative.")
     last_block_cost: Series | None = Field(None, description="Per MWh; blocks between are evenly spaced in cost.")
-    blocks: int = Field(1, ge=1, le=limits.MAX_BLOCKS, description="Number of equal blocks.")
+    blocks: Whole = Field(1, ge=1, le=limits.MAX_BLOCKS, description="Number of equal blocks.")
     cost_shift: Series | None = Field(None, description="Per MWh, added to every block.")
     co2_t_per_mwh: Amount = Field(0.0, description="Emissions.")
     fixed_cost_per_mw_year: Amount = Field(0.0, description="Annuity and upkeep.")
@@ -216,10 +218,10 @@ class EntryTable(Table):
         "equilibrium", description="`equilibrium` finds zero profit; `myopic` adds a block a year while one pays."
     )
     step_mw: Positive | None = Field(None, description="The `myopic` block; by default about 0.5% of peak load.")
-    firms: Annotated[int, Field(ge=1, le=limits.MAX_FIRMS)] | None = Field(
+    firms: Annotated[Whole, Field(ge=1, le=limits.MAX_FIRMS)] | None = Field(
         None, description="Equal firms that build storage as Cournot rivals. 1 is a monopoly; absent is free entry."
     )
-    max_rounds: int = Field(2000, ge=1, le=100_000, description="Entry that needs more rounds ends with no answer.")
+    max_rounds: Whole = Field(2000, ge=1, le=100_000, description="Entry that needs more rounds ends with no answer.")
 
     @model_validator(mode="after")
     def _firms_are_not_myopic(self) -> Self:
@@ -232,7 +234,7 @@ class UncertaintyTable(Table):
     """The Markov chain of residual load, for `markov` and the policy of that name."""
 
     step_mw: Positive | None = Field(None, description="The grid of residual load; by default chosen from its range.")
-    seasons: Annotated[int, Field(ge=1, le=52)] | None = Field(None, description="Parts of the year, a chain each.")
+    seasons: Annotated[Whole, Field(ge=1, le=52)] | None = Field(None, description="Parts of the year, a chain each.")
     history: Series | None = Field(None, description="Residual load to learn from; by default the run's own.")
     levels_mw: list[Number] | None = Field(None, min_length=1, description="Levels of a given chain.")
     transitions: list[list[Amount]] | None = Field(
@@ -241,7 +243,7 @@ class UncertaintyTable(Table):
     utc_offset_hours: Annotated[float, Field(ge=-12, le=14)] | None = Field(
         None, description="Of local standard time. By default from the load's `timezone`, else step 1 is at midnight."
     )
-    max_iterations: int = Field(
+    max_iterations: Whole = Field(
         1_000_000, ge=1, le=1_000_000_000, description="`markov`: value iteration that needs more ends with no answer."
     )
 
@@ -276,7 +278,7 @@ class RegulationTable(Table):
 class PlanningTable(Table):
     """Settings that only `plan` reads."""
 
-    weeks: Annotated[int, Field(ge=1)] | None = Field(None, description="Representative weeks; absent is every step.")
+    weeks: Annotated[Whole, Field(ge=1)] | None = Field(None, description="Representative weeks; absent is every step.")
     reserves: bool = Field(False, description="Hold operating reserves, by the assumed rule of the next three keys.")
     reserve_load_share: Share = Field(0.03, description="Reserves up and down, as a share of load.")
     reserve_renewable_share: Share = Field(0.05, description="Further reserves, as a share of wind and solar output.")

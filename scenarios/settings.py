@@ -1,11 +1,11 @@
 """Overrides such as `entrants.battery_4h.hours=6`, applied to a scenario before it is checked."""
 
-import copy
 import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from markets.errors import InputError, suggest
+from scenarios.python_values import as_toml
 
 Settings = Mapping[str, Any] | Iterable[str]
 """Dotted keys with their values, or `KEY=VALUE` texts."""
@@ -28,7 +28,7 @@ def parse_value(text: str) -> Any:
 
 def as_mapping(settings: Settings) -> dict[str, Any]:
     if isinstance(settings, Mapping):
-        return {key: value.tolist() if hasattr(value, "tolist") else value for key, value in settings.items()}
+        return dict(settings)
     pairs = {}
     for setting in [settings] if isinstance(settings, str) else settings:
         key, equals, value = setting.partition("=")
@@ -40,9 +40,9 @@ def as_mapping(settings: Settings) -> dict[str, Any]:
 
 def apply(document: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
     """A copy of the document with the settings in it. The value `none` removes a key or a named entry."""
-    changed = copy.deepcopy(dict(document))
+    changed = as_toml(document, {})
     for key, value in as_mapping(settings).items():
-        _set(changed, key, value)
+        _set(changed, key, as_toml(value, {}, key))
     return changed
 
 
@@ -51,7 +51,7 @@ def _set(document: dict[str, Any], key: str, value: Any) -> None:
     head, _, rest = key.partition(".")
     table, path = document, key
     if head in NAMED_LISTS and rest:
-        table = _entry(document.get(head), rest, key)
+        table = _entry(document, head, rest)
         path = rest[len(table["name"]) + 1 :]
         if not path and remove:
             document[head].remove(table)
@@ -62,19 +62,32 @@ def _set(document: dict[str, Any], key: str, value: Any) -> None:
     for parent in parents:
         table = table.setdefault(parent, {})
         if not isinstance(table, dict):
-            raise InputError(f"--set {key}: {parent} is a plain value here, not a table with a key {last!r}.")
+            whole = key.removesuffix(".file")
+            hint = f""" To read it from a file, write '{whole}={{file="NAME.csv"}}'.""" if last == "file" else ""
+            raise InputError(f"--set {key}: {parent} is a plain value here, not a table with a key {last!r}.{hint}")
     if remove:
         table[last] = None  # kept until the check, so that a misspelt key is still noticed
     else:
         table[last] = value
 
 
-def _entry(entries: Any, rest: str, key: str) -> dict[str, Any]:
-    """The list entry whose name opens `rest`. A name may hold dots, so the longest match wins."""
-    listed = entries if isinstance(entries, list) else []
-    named = {entry["name"]: entry for entry in listed if isinstance(entry, dict) and isinstance(entry.get("name"), str)}
+def _entry(document: Mapping[str, Any], head: str, rest: str) -> dict[str, Any]:
+    """The entry of the list `head` whose name opens `rest`."""
+    if entry := _named_in(document.get(head), rest):
+        return entry
+    wanted = rest.partition(".")[0]
+    elsewhere = [f" Did you mean '{other}.{rest}'?" for other in NAMED_LISTS if _named_in(document.get(other), rest)]
+    hint = elsewhere[0] if elsewhere else suggest(wanted, _by_name(document.get(head)))
+    raise InputError(f"--set {head}.{rest}: {head} has no entry named {wanted!r}.{hint}")
+
+
+def _named_in(entries: Any, rest: str) -> dict[str, Any] | None:
+    """A name may hold dots, so the longest match wins."""
+    named = _by_name(entries)
     matches = [name for name in named if f"{rest}.".startswith(f"{name}.")]
-    if not matches:
-        wanted = rest.partition(".")[0]
-        raise InputError(f"--set {key}: {key.partition('.')[0]} has no entry named {wanted!r}.{suggest(wanted, named)}")
-    return named[max(matches, key=len)]
+    return named[max(matches, key=len)] if matches else None
+
+
+def _by_name(entries: Any) -> dict[str, dict[str, Any]]:
+    listed = entries if isinstance(entries, list) else []
+    return {entry["name"]: entry for entry in listed if isinstance(entry, dict) and isinstance(entry.get("name"), str)}

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from agents import Policy
+from agents.policies import POLICIES
 from markets.errors import InputError
 from markets.market import Market
 from markets.settlement import Record
 from scenarios import Scenario
+from scenarios.scenario import check_scenario
 from simulator.entry import Entry, enter, path, reach, search_for
 from simulator.findings import long_run, regulation, totals, welfare
 from simulator.findings.planner import against_plan
@@ -21,6 +23,14 @@ from simulator.progress import Progress, silent
 from simulator.result import Result
 from simulator.times import time_column
 from simulator.version import __version__
+from simulator.wording import some_of
+
+POLICY_KEYS = {
+    "horizon_hours": "rolling",
+    "forecast_error": "rolling",
+    "buy_below": "threshold",
+    "sell_above": "threshold",
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,9 +69,10 @@ def run(
     `policy` replaces the policy of every store and entrant, and `policies` adds policies of your own by name.
     Without `feedback_path`, `result.entry` holds only the market before and after entry, which is quicker.
     """
+    check_scenario(scenario)
 
     def new_model(market: Market) -> MarketModel:
-        return MarketModel(market, seed=seed, policy=policy, policies=policies)
+        return MarketModel(market, seed=seed, policy=policy, policies=policies, ready=not (entry and market.candidates))
 
     def replay(market: Market) -> Record:
         """The result in another market, entry included."""
@@ -98,8 +109,10 @@ def run(
         notices=(
             *scenario.notices,
             *_ignored(scenario, entry),
+            *(_unread_policy_keys(scenario) if policy is None else ()),
             *played.notices,
             *regulation.shedding_notice(played.after),
+            *regulation.withholding_notice(played.after),
         ),
         scenario=scenario,
         record=played.after,
@@ -160,4 +173,14 @@ def _ignored(scenario: Scenario, entry: bool) -> list[str]:
         notices.append("run ignores commitment and [planning]; only `flatspread plan` reads them.")
     if not entry and (unbuilt := [plant.name for plant in plants if plant.invest and plant.capacity_mw == 0]):
         notices.append(f"With no entry these generators stand at 0 MW, unless given capacity_mw: {', '.join(unbuilt)}.")
+    return notices
+
+
+def _unread_policy_keys(scenario: Scenario) -> list[str]:
+    """A notice for each key that stores set in vain, since it is another policy's."""
+    notices = []
+    for key, owner in POLICY_KEYS.items():
+        stating = (table for table in (*scenario.spec.stores, *scenario.spec.entrants) if key in table.model_fields_set)
+        if names := [table.name for table in stating if table.policy in POLICIES and table.policy != owner]:
+            notices.append(f'{key} has no effect without policy = "{owner}": {some_of(names)}.')
     return notices

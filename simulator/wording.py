@@ -24,3 +24,7 @@ def money(value: float | None, signed: bool = False) -> str:
 
 def percent(share: float | None, signed: bool = False) -> str:
     return "undefined" if share is None or not math.isfinite(share) else f"{figure(100 * share, signed)}%"
+
+
+def some_of(names: list[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + (", ..." if len(names) > most else "")

@@ -4,6 +4,7 @@ A command's module imports nothing heavy at the top, so that `--help` answers at
 """
 
 import atexit
+import errno
 import gc
 import sys
 from typing import Annotated
@@ -78,6 +79,11 @@ def main(arguments: list[str] | None = None) -> None:
     except NoAnswerError as error:
         terminal.tell(f"No answer: {error}")
         sys.exit(3)
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        terminal.tell("Error: the output cannot be written, because the disk is full.")
+        sys.exit(2)
     except MemoryError:
         terminal.tell("No answer: this computer has too little memory for the job. Try fewer steps or agents.")
         sys.exit(3)

@@ -8,7 +8,7 @@ import typer
 
 from markets.errors import InputError
 from simulator.cli import terminal
-from simulator.cli.options import Json, Out, ScenarioArgument, Set
+from simulator.cli.options import Json, Out, ScenarioArgument, Seed, Set
 from simulator.wording import figure, money, percent
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ def plan(
     storage_steps: Annotated[
         int, typer.Option("--storage-steps", metavar="N", help="Value the stores, built from nothing in N steps.")
     ] = 0,
+    seed: Seed = 0,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
@@ -55,6 +56,7 @@ def plan(
             time_limit_seconds=time_limit,
             co2_caps=caps,
             storage_steps=storage_steps,
+            seed=seed,
             progress=progress,
         ),
         _show,
@@ -109,7 +111,7 @@ def _lines(summary: dict[str, Any]) -> list[str]:
     waste = f"Lost load {figure(summary['lost_load_mwh'])} MWh"
     if summary["curtailment"] is not None:
         waste += f"; {percent(summary['curtailment'])} of wind and solar is curtailed"
-    lines = [f"{costs}.", f"{waste}."]
+    lines = [f"{costs}.", f"{waste}."] if summary["load_mwh"] else ["There is no load to serve."]
     if (price := summary["relaxed_permit_price"]) is not None:
         divisible = ", if plants were divisible" if summary["permit_price"] is None else ""
         binds = f"has a shadow price of {money(price)} per tonne" if price else "does not bind"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from simulator.cli import terminal
-from simulator.cli.options import Json, Out, Reading, reads_data
+from simulator.cli.options import Json, Out, Reading, Seed, reads_data
 
 if TYPE_CHECKING:
     from simulator.result import Result
@@ -26,6 +26,7 @@ def reproduce(
     load: Annotated[list[str] | None, _column("load")] = None,
     wind: Annotated[list[str] | None, _column("wind")] = None,
     solar: Annotated[list[str] | None, _column("solar")] = None,
+    seed: Seed = 0,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
@@ -34,7 +35,10 @@ def reproduce(
 
     columns: dict[str, Any] = {"load": load or (), "wind": wind or (), "solar": solar or ()}
     terminal.deliver(
-        lambda progress: reproduce(paper, data=data, progress=progress, **columns, **reading), _show, out, as_json
+        lambda progress: reproduce(paper, data=data, seed=seed, progress=progress, **columns, **reading),
+        _show,
+        out,
+        as_json,
     )
 
 

@@ -98,7 +98,7 @@ def deliver(
     for notice in result.notices:
         tell(f"Note: {notice}")
     if as_json:
-        sys.stdout.write(json_text(result.summary))
+        print(json_text(result.summary), end="", flush=True)
         return result
     say(result.finding, style="bold")
     show(result)

@@ -8,7 +8,7 @@ import numpy as np
 
 from markets.market import Market, Regulation
 from markets.settlement import Record, capacity_credit
-from simulator.wording import figure
+from simulator.wording import figure, some_of
 
 
 def regulation(base: Market, record: Record, replay: Callable[[Regulation], Record]) -> dict[str, Any]:
@@ -63,4 +63,23 @@ def shedding_notice(record: Record) -> list[str]:
     return [
         f"The CO2 cap is met only by shedding load: {figure(record.lost_load_mwh)} MWh are lost, and a permit costs "
         f"{figure(record.permit_price)} per tonne. Raise the cap, or let cleaner plants enter."
+    ]
+
+
+def withholding_notice(record: Record) -> list[str]:
+    """Says so if load is lost while plants stand idle, because the highest price would not cover their cost."""
+    market = record.market
+    short = record.lost_load_mw > 1e-8 * market.load_mw
+    names = []
+    for plant in market.plants if short.any() else ():
+        dearest = plant.variable_cost if plant.last_block_cost is None else plant.last_block_cost
+        too_dear = dearest + market.co2_price * plant.co2_t_per_mwh > market.scarcity_price
+        if np.any(short & too_dear & (plant.available_mw - record.net_mw[plant.name] > 1e-6 * market.load_mw)):
+            names.append(plant.name)
+    if not names:
+        return []
+    key = "regulation.price_cap" if market.scarcity_price < market.value_of_lost_load else "market.value_of_lost_load"
+    return [
+        f"Load is lost while plants stand idle, because their cost lies above {key} "
+        f"({figure(market.scarcity_price)}): {some_of(names)}."
     ]

@@ -13,6 +13,7 @@ from markets.errors import InputError, NoAnswerError
 from markets.market import Market
 from markets.settlement import Record
 from scenarios import Scenario
+from scenarios.scenario import check_scenario
 from simulator.entry import reach, search_for
 from simulator.findings.totals import regret
 from simulator.model import MarketModel
@@ -43,6 +44,7 @@ def compare(
     With `entry`, every policy runs the capacities that enter under foresight. A policy's saving is the fall in
     total cost that the stores bring, before their fixed costs and after paying for any opening stock they used up.
     """
+    check_scenario(scenario)
     known = {**POLICIES, **(policies or {})}
     if NO_STORAGE in known:
         raise InputError(f"policies: the name {NO_STORAGE!r} is taken by the market without stores; choose another.")

@@ -58,7 +58,7 @@ class Weeks:
         return replace(market, load_mw=part(market.load_mw), plants=plants, stores=stores, entrants=entrants)
 
 
-def choose_weeks(market: Market, count: int, search_rounds: int = 200) -> Weeks:
+def choose_weeks(market: Market, count: int, search_rounds: int = 200, seed: int = 0) -> Weeks:
     """The weeks and weights with the smallest larger error that a local search finds, with the peak week among them."""
     week_steps = round(168 / market.step_hours)
     total = market.steps // week_steps
@@ -70,7 +70,8 @@ def choose_weeks(market: Market, count: int, search_rounds: int = 200) -> Weeks:
     if peak >= total * week_steps:  # the peak lies in the days left over, so the last week ends with them
         first_steps[-1] = market.steps - week_steps
     by_week = net_mw[:, first_steps[:, None] + np.arange(week_steps)]
-    counts = _search(_Errors(net_mw, by_week), total, count, min(peak // week_steps, total - 1), search_rounds)
+    peak_week = min(peak // week_steps, total - 1)
+    counts = _search(_Errors(net_mw, by_week), total, count, peak_week, search_rounds, seed)
     chosen = np.flatnonzero(counts)
     weights = counts[chosen] * market.steps / week_steps / total
     return Weeks(first_steps[chosen], week_steps, weights, *_exact_errors(net_mw, by_week[:, chosen], weights))
@@ -127,9 +128,9 @@ class _Errors:
         return np.maximum(duration, np.abs(shares @ self._excess_rise)).max(axis=1).round(9)
 
 
-def _search(errors: _Errors, total: int, count: int, kept: int, rounds: int) -> Ints:
+def _search(errors: _Errors, total: int, count: int, kept: int, rounds: int, seed: int) -> Ints:
     """How many weeks each week stands for: descend from random choices, and keep the best."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     others = np.delete(np.arange(total), kept)
     best, least = np.zeros(total, dtype=np.int64), np.inf
     while rounds > 0:

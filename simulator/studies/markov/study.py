@@ -5,18 +5,23 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from markets.chain import History, market_history, utc_offset_hours
 from markets.errors import InputError
 from markets.optimal.mdp.model import build_model, hold_renewables
 from markets.optimal.mdp.policy import Model, Operation
 from scenarios import Scenario
+from scenarios.scenario import check_scenario
 from simulator.progress import Progress, silent
 from simulator.result import Result
+from simulator.seeds import check_seed
 from simulator.studies.markov import tables as markov_tables
 from simulator.studies.markov.cases import Case, Comparer, chosen_comparisons
 from simulator.wording import figure, money, percent
 
 MAX_DRAWS = 1_000
+NOTABLE_ROUNDING = 0.1
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,7 +47,9 @@ def markov(
     or `all`. `reserve_mwh` adds arbitrage above that fixed reserve. The precautionary threshold is the stock that is
     undercut no more than `quantile` of the time. `draws` series are drawn from the chain with `seed`.
     """
-    _check_options(reserve_mwh, quantile, draws, seed)
+    check_scenario(scenario)
+    check_seed(seed)
+    _check_options(reserve_mwh, quantile, draws)
     names, strict = chosen_comparisons(compare)
     market = scenario.market
     try:
@@ -64,7 +71,7 @@ def markov(
         finding=_finding(summary),
         summary=summary,
         tables=markov_tables.tables(operation, cases, data, quantile),
-        notices=(*scenario.notices, *notices, *remarks),
+        notices=(*scenario.notices, *notices, *_rounding_notice(model, history), *remarks),
         arguments={
             "scenario": scenario,
             "compare": sorted(strict),
@@ -76,15 +83,27 @@ def markov(
     )
 
 
-def _check_options(reserve_mwh: float | None, quantile: float, draws: int, seed: int) -> None:
+def _check_options(reserve_mwh: float | None, quantile: float, draws: int) -> None:
     if not 0 < quantile <= 0.5:
         raise InputError(f"--quantile: must be a fraction above 0 and at most 0.5, but is {quantile:g}.")
     if not 1 <= draws <= MAX_DRAWS:
         raise InputError(f"--draws: must be from 1 to {MAX_DRAWS:,}, but is {draws}.")
-    if seed < 0:
-        raise InputError(f"--seed: must be at least 0, but is {seed}.")
     if reserve_mwh is not None and not 0 <= reserve_mwh < math.inf:
         raise InputError(f"--reserve-mwh: must be a number of at least 0, but is {reserve_mwh:g}.")
+
+
+def _rounding_notice(model: Model, history: History) -> list[str]:
+    """Says so if the grid is so coarse that the model's load is no longer the user's."""
+    load_mw, step_mw = history.load_mw, model.step_mw
+    if model.chain.visits is None:
+        return []
+    moved_mw = np.abs(load_mw - step_mw * np.round(load_mw / step_mw)).mean()
+    if moved_mw <= NOTABLE_ROUNDING * np.abs(load_mw).mean():
+        return []
+    return [
+        f"Rounding to the grid of {step_mw:g} MW moves the load by {percent(moved_mw / np.abs(load_mw).mean())} on "
+        "average, so these results are rough. Lower uncertainty.step_mw."
+    ]
 
 
 def _summary(operation: Operation, cases: dict[str, Case], quantile: float) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The central planner's least-cost system."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -16,9 +16,11 @@ from markets.optimal.planning.planner import least_cost_system
 from markets.optimal.planning.weeks import Weeks, choose_weeks
 from scenarios import Scenario
 from scenarios.limits import MAX_MAGNITUDE
+from scenarios.scenario import check_scenario
 from scenarios.schema import PlanningTable
 from simulator.progress import Progress, silent
 from simulator.result import Result
+from simulator.seeds import check_seed
 from simulator.studies.plan import measures as plan_measures
 from simulator.studies.plan import wording as plan_wording
 from simulator.studies.plan.cases import Case, case_tables, variants
@@ -43,6 +45,7 @@ def plan(
     time_limit_seconds: float | None = None,
     co2_caps: Sequence[float | None] = (),
     storage_steps: int = 0,
+    seed: int = 0,
     progress: Progress = silent,
 ) -> PlanResult:
     """Choose the capacity of generators with `invest` and of entrants, and run everything, at the least total cost.
@@ -53,7 +56,12 @@ def plan(
 
     `co2_caps` adds a case for each cap in t/GWh, where None is no cap. `storage_steps` adds the cases that build up
     the given stores from nothing in that many equal steps, and with them the marginal value of storage.
+    `seed` starts the search for representative weeks.
     """
+    check_scenario(scenario)
+    check_seed(seed)
+    if not isinstance(co2_caps, Iterable) or isinstance(co2_caps, str):
+        raise InputError(f"co2_caps: needs a list of caps, as in [None, 200, 50], not {co2_caps!r:.60}.")
     market, planning = scenario.market, scenario.spec.planning
     if convex:
         planning = planning.model_copy(update={"weeks": None, "reserves": False})
@@ -61,7 +69,7 @@ def plan(
     _check(scenario, gap, time_limit_seconds, co2_caps, storage_steps)
     reserves = _reserve_rule(market, planning)
     try:
-        weeks = _weeks(market, planning, progress)
+        weeks = _weeks(market, planning, seed, progress)
         seconds = np.inf if time_limit_seconds is None else time_limit_seconds
         solve = partial(
             least_cost_system, weeks=weeks, reserves=reserves, relaxed=relaxed, gap=gap, time_limit_seconds=seconds
@@ -87,7 +95,7 @@ def plan(
         notices += plan_wording.about_cases(tables["cases"])
     finding = plan_wording.finding(summary)
     arguments = {"scenario": scenario, "relaxed": relaxed, "convex": convex, "gap": gap, "co2_caps": co2_caps}
-    arguments |= {"time_limit": time_limit_seconds, "storage_steps": storage_steps or None}
+    arguments |= {"time_limit": time_limit_seconds, "storage_steps": storage_steps or None, "seed": seed or None}
     return PlanResult(
         name=scenario.name, finding=finding, summary=summary, tables=tables, notices=tuple(notices), arguments=arguments
     )
@@ -124,11 +132,11 @@ def _reserve_rule(market: Market, planning: PlanningTable) -> ReserveRule | None
     return ReserveRule(planning.reserve_load_share, planning.reserve_renewable_share, contingency_mw)
 
 
-def _weeks(market: Market, planning: PlanningTable, progress: Progress) -> Weeks | None:
+def _weeks(market: Market, planning: PlanningTable, seed: int, progress: Progress) -> Weeks | None:
     if planning.weeks is None:
         return None
     progress("Choosing representative weeks")
-    return choose_weeks(market, planning.weeks)
+    return choose_weeks(market, planning.weeks, seed=seed)
 
 
 def _about(weeks: Weeks) -> dict[str, Any]:

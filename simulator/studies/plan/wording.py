@@ -18,7 +18,9 @@ LONG_STORE_HOURS = 48
 
 
 def finding(summary: Mapping[str, Any]) -> str:
-    costs = f"costs {money(summary['total_cost'])}, or {figure(summary['average_system_cost'])} per MWh of load"
+    costs = f"costs {money(summary['total_cost'])}"
+    if summary["load_mwh"]:
+        costs += f", or {figure(summary['average_system_cost'])} per MWh of load"
     emits = f", and emits {figure(summary['co2_t_per_gwh'])} t of CO2 per GWh" if summary["co2_t"] > 0 else ""
     if not np.isfinite(summary["gap"]):
         sentence = f"Time ran out before any plan of whole plants. With plants divisible, the system {costs}{emits}."

@@ -15,6 +15,7 @@ from markets.errors import InputError, suggest
 from scenarios import ReadOptions
 from simulator.progress import Progress, silent
 from simulator.result import Result
+from simulator.seeds import check_seed
 from simulator.studies.reproduce.data import read_prices, read_system
 from simulator.studies.reproduce.figures import UNKNOWN, Figure, explained
 
@@ -24,6 +25,8 @@ class Paper(NamedTuple):
     needs: str
     """The series that the rest of its figures take."""
     reads_prices: bool
+    draws: bool = False
+    """Whether its `with_data` takes a seed."""
 
 
 PAPERS = {
@@ -35,6 +38,7 @@ PAPERS = {
         "Optimal Storage, Investment and Management under Uncertainty",
         "German load, wind and solar of 2011 to 2015",
         False,
+        draws=True,
     ),
     "decarbonization": Paper(
         "The value of energy storage in decarbonizing the electricity sector",
@@ -63,13 +67,16 @@ def reproduce(
     load: Columns = (),
     wind: Columns = (),
     solar: Columns = (),
+    seed: int = 0,
     progress: Progress = silent,
     **options: Unpack[ReadOptions],
 ) -> ReproduceResult:
     """Compute the figures of one paper, or of all five, that need no data; with a `data` file, also the paper's others.
 
     `load`, `wind` and `solar` name the file's columns where their names are not obvious. Several are added up.
+    `seed` drives the series that `uncertainty` draws from its chain.
     """
+    check_seed(seed)
     names = list(PAPERS) if paper is None else [_known(paper)]
     given = {"load": load, "wind": wind, "solar": solar}
     columns = {kind: [named] if isinstance(named, str) else list(named) for kind, named in given.items()}
@@ -78,7 +85,7 @@ def reproduce(
     if data is not None:
         progress(f"Reading {data}")
         series = read_prices(data, options) if PAPERS[names[0]].reads_prices else read_system(data, columns, options)
-    rows = [row for name in names for row in _rows(name, series, progress)]
+    rows = [row for name in names for row in _rows(name, series, seed, progress)]
     papers = {name: _tally(name, rows, data is not None) for name in names}
     notices = [] if series is None else series.notices() if PAPERS[names[0]].reads_prices else series.notices
     return ReproduceResult(
@@ -87,7 +94,7 @@ def reproduce(
         summary={"data": None if data is None else os.fspath(data), "papers": papers, "figures": rows},
         tables={"figures": _table(rows)},
         notices=tuple(notices),
-        arguments={**columns, **options},
+        arguments={**columns, **options, "seed": seed or None},
     )
 
 
@@ -109,7 +116,7 @@ def _check_options(paper: str | None, data: Any, columns: Mapping[str, list[str]
         raise InputError(f"--{named[0]}: {paper} reads only prices. Name their column with --column.")
 
 
-def _rows(name: str, series: Any, progress: Progress) -> list[dict[str, Any]]:
+def _rows(name: str, series: Any, seed: int, progress: Progress) -> list[dict[str, Any]]:
     def rows(figures: Iterable[Figure], from_data: bool) -> list[dict[str, Any]]:
         return [
             {"paper": name, **asdict(each), "difference": each.difference, "from_data": from_data} for each in figures
@@ -119,7 +126,8 @@ def _rows(name: str, series: Any, progress: Progress) -> list[dict[str, Any]]:
     module = import_module(f"{__name__}.{name.replace('-', '_')}")
     found = rows(explained(module.without_data(progress)), False)
     if series is not None:
-        found += rows(explained(module.with_data(series, progress), module.DATA_REASON), True)
+        seeded = {"seed": seed} if PAPERS[name].draws else {}
+        found += rows(explained(module.with_data(series, progress, **seeded), module.DATA_REASON), True)
     return found
 
 

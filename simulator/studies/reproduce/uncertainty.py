@@ -97,7 +97,7 @@ def _change(new: float, old: float) -> float:
     return 100 * (new / old - 1) if old else np.nan
 
 
-def with_data(system: System, progress: Progress) -> Iterator[Figure]:
+def with_data(system: System, progress: Progress, seed: int = 0) -> Iterator[Figure]:
     renewables = {kind: system.output_mw(kind, peak_mw) for kind, peak_mw in PEAK_MW.items()}
     residual_mw = system.load_mw - sum(renewables.values())
     other = "Your series differs from the paper's."
@@ -115,6 +115,7 @@ def with_data(system: System, progress: Progress) -> Iterator[Figure]:
             _germany(system, renewables, *store),
             compare=[case for case in cases if case in COMPARED],
             draws=DRAWS,
+            seed=seed,
             progress=lambda line, store=store: progress(f"{store[0]} GWh, {store[1]} GW. {line}"),  # type: ignore[misc]
         ).summary
         for case, row in cases.items():

@@ -11,6 +11,7 @@ import pandas as pd
 
 from markets.errors import InputError, suggest
 from scenarios import Scenario
+from scenarios.scenario import check_scenario
 from scenarios.timeline import reading_once
 from simulator.progress import Progress, silent
 from simulator.result import Result
@@ -57,6 +58,7 @@ def sweep(
     for varying `seed`. Runs go to `workers` processes, by default one for each core, or to the Dask cluster at
     `scheduler`. Each is kept in `resume_folder` as it finishes, and is not redone while its inputs stay the same.
     """
+    check_scenario(scenario)
     options = _options(command, {"seed": seed, "policy": policy, "entry": entry, "relaxed": relaxed, "gap": gap})
     axes = axes_of(vary, seeds)
     check_keys(scenario, axes, command)

@@ -10,7 +10,7 @@ from scenarios import Scenario
 
 OPTIONS: Mapping[str, Mapping[str, Any]] = {
     "run": {"seed": 0, "policy": None, "entry": True},
-    "plan": {"relaxed": False, "gap": 0.005},
+    "plan": {"seed": 0, "relaxed": False, "gap": 0.005},
     "markov": {"seed": 0},
 }
 """The commands that can be swept, and the defaults of their options that a sweep can set or vary."""
