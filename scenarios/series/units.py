@@ -9,7 +9,7 @@ _HUNDREDTHS = r"(?:(?:euro? ?|us ?|[$€] ?)?(?:c|cts?|cents?)|c€|¢|p|pence|[
 _MONEY = r"(?:[$€£]|eur|euro|usd|gbp|aud|cad|nzd|chf|dkk|nok|sek|pln|czk|huf|ron|ct|cent|øre|öre|p)"
 _PHYSICAL = r"[kmgt]w(?: ?h(?:r|rs)?)?"
 _UNIT = re.compile(
-    rf"(?<![a-z])(?:{_HUNDREDTHS}(?: ?/ ?|[ _]per[ _]|_)kwh|{_MONEY}(?: ?/ ?|[ _]per[ _]|_)?{_PHYSICAL}"
+    rf"(?<![a-z])(?:{_HUNDREDTHS}(?: ?/ ?|[ _]per[ _])kwh|{_MONEY}(?: ?/ ?|[ _]per[ _]|_)?{_PHYSICAL}"
     rf"|(?P<other>[\w$€£]+ ?/ ?|per[ _]){_PHYSICAL}"
     rf"|{_PHYSICAL}(?:/h\b)?|megawatt(?:[ -]?hour)?s?)(?![a-z])|%",
     re.IGNORECASE,

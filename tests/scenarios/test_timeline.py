@@ -80,7 +80,8 @@ def test_a_new_step_is_the_mean_of_its_minutes(old, new, skip):
         ("Hinta (snt/kWh)", {"quantity": "price"}, 20),
         ("Tarif [Rp./kWh]", {"quantity": "price"}, 20),
         ("Price (cents per kWh)", {"quantity": "price"}, 20),
-        ("price_c_kwh", {"quantity": "price"}, 20),
+        ("price_ct_kwh", {"quantity": "price"}, 20),
+        ("phase_c_kwh", {}, 0.008),
         ("Wind (%)", {"quantity": "share"}, 0.02),
     ],
 )
