@@ -97,7 +97,8 @@ def write_files(folder: str | os.PathLike[str], files: Mapping[str, str | bytes]
             for draft, target in zip(drafts, targets, strict=True):
                 draft.replace(target)
     except OSError as error:
-        raise InputError(f"{folder}: cannot write results: {error.strerror}. Is a file open elsewhere?") from None
+        hint = " Is a file open elsewhere?" if isinstance(error, PermissionError) else ""
+        raise InputError(f"{folder}: cannot write results: {error.strerror}.{hint}") from None
     finally:
         for draft in started:
             draft.unlink(missing_ok=True)

@@ -92,7 +92,7 @@ def checks(record: Record, accounts: dict[str, Any], entered: dict[str, dict[str
     supplied_mw = sum(record.net_mw.values(), record.lost_load_mw)
     found = {
         "largest_regret": max((entry["regret"] for entry in stores), default=0.0),
-        "largest_regret_share": max((e["regret"] / e["profit"] for e in stores if e["profit"] > 1e-6), default=0.0),
+        "largest_regret_share": max((_regret_share(entry, record) for entry in stores), default=0.0),
         "profit_left_share": max([0.0, *left]),
         "largest_imbalance_mw": np.abs(supplied_mw - record.market.load_mw).max(),
     }
@@ -100,3 +100,10 @@ def checks(record: Record, accounts: dict[str, Any], entered: dict[str, dict[str
         unpriced = (record.market.value_of_lost_load - record.market.scarcity_price) * record.lost_load_mwh
         found["gap_to_lp"] = max(record.system_cost - unpriced - record.lower_bound, 0.0)
     return found
+
+
+def _regret_share(store: dict[str, Any], record: Record) -> float:
+    """A store that earned nothing missed all that there was to earn, if that is more than rounding."""
+    if store["profit"] > 1e-6:
+        return store["regret"] / store["profit"]
+    return float(store["regret"] > 1e-6 * (1 + abs(record.total_cost)))

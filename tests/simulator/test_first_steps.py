@@ -129,3 +129,23 @@ def test_a_full_disk_behind_the_output_is_a_message(flatspread, monkeypatch):
         patch.setattr(sys.stdout, "write", write)
         done = flatspread("run", "one-day", "--json")
     assert (done.status, "the disk is full" in done.err) == (2, True)
+
+
+def test_a_renewable_beside_a_given_chain_changes_nothing_and_is_named():
+    toy = scenarios.load("markov-toy")
+    plants = [*toy.spec.model_dump(exclude_unset=True)["generators"], {"name": "wind", "available_mw": [1, 2]}]
+    result = simulator.markov(toy.with_settings({"generators": plants}), compare="all")
+    assert result.summary["total_cost"] == simulator.markov(toy).summary["total_cost"]
+    assert any(notice.endswith("adds no supply to it: wind.") for notice in result.notices)
+
+
+@pytest.mark.parametrize(("load", "share"), [([50, 190], 1), ([50, 50], 0)])
+def test_a_store_that_never_trades_regrets_all_that_it_could_have_earned(load, share):
+    idle = {"name": "idle", "power_mw": 1, "energy_mwh": 1, "policy": "threshold", "buy_below": -1}
+    result = simulator.run(scenarios.load("one-day", {"market.load": load, "stores": [idle], "entrants": None}))
+    assert result.summary["checks"]["largest_regret_share"] == share
+
+
+def test_only_a_refusal_to_write_suggests_an_open_file(flatspread):
+    done = flatspread("run", "one-day", "--out", "x" * 300)
+    assert (done.status, "cannot write results" in done.err, "open elsewhere" in done.err) == (2, True, False)

@@ -175,6 +175,9 @@ def _plant_notices(market: Market, fleet: Fleet) -> Iterator[str]:
     others = [plant for plant in market.plants if not plant.renewable]
     cases = {
         "A renewable cannot invest here, and is held at its capacity_mw": [p for p in renewables if p.invest],
+        "A given chain is of residual load, so a renewable adds no supply to it": (
+            [] if market.uncertainty.levels_mw is None else renewables
+        ),
         "A renewable runs first whatever its cost, which counts on all it could supply": [
             p for p in renewables if costs[p.name].any()
         ],

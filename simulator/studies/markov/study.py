@@ -60,8 +60,8 @@ def markov(
         raise InputError(
             f"--reserve-mwh: {reserve_mwh:g} is more than the store holds, {model.store.energy_mwh:g} MWh."
         )
-    history = market_history(hold_renewables(market), model.chain.period_hours)
-    data = history if len(history.load_mw) > 1 else None
+    history = market_history(hold_renewables(market), model.chain.period_hours) if market.steps else None
+    data = history if history is not None and len(history.load_mw) > 1 else None
     comparer = Comparer(model, data, quantile, draws, seed, progress)
     cases, remarks = comparer.cases(names, strict, reserve_mwh)
     operation = comparer.optimal
@@ -71,7 +71,7 @@ def markov(
         finding=_finding(summary),
         summary=summary,
         tables=markov_tables.tables(operation, cases, data, quantile),
-        notices=(*scenario.notices, *notices, *_rounding_notice(model, history), *remarks),
+        notices=(*scenario.notices, *notices, *_rounding_notice(model, data), *remarks),
         arguments={
             "scenario": scenario,
             "compare": sorted(strict),
@@ -92,11 +92,11 @@ def _check_options(reserve_mwh: float | None, quantile: float, draws: int) -> No
         raise InputError(f"--reserve-mwh: must be a number of at least 0, but is {reserve_mwh:g}.")
 
 
-def _rounding_notice(model: Model, history: History) -> list[str]:
+def _rounding_notice(model: Model, data: History | None) -> list[str]:
     """Says so if the grid is so coarse that the model's load is no longer the user's."""
-    load_mw, step_mw = history.load_mw, model.step_mw
-    if model.chain.visits is None:
+    if data is None or model.chain.visits is None:
         return []
+    load_mw, step_mw = data.load_mw, model.step_mw
     moved_mw = np.abs(load_mw - step_mw * np.round(load_mw / step_mw)).mean()
     if moved_mw <= NOTABLE_ROUNDING * np.abs(load_mw).mean():
         return []
