@@ -32,7 +32,7 @@ class Refusal extends Error {
 class Link {
   /** `show(view)` is called whenever the view changes, and `locked(refusal)` when the key is no good. */
   constructor(path, key, show, locked) {
-    Object.assign(this, { path, key, show, locked, view: null, seen: "", commands: 0, deadline: 0 });
+    Object.assign(this, { path, key, show, locked, view: null, seen: "", commands: 0, asked: 0, answered: 0, deadline: 0 });
     setInterval(() => this.tick(), 200);
     document.addEventListener("visibilitychange", () => document.hidden || this.refresh());
   }
@@ -66,10 +66,13 @@ class Link {
 
   async refresh() {
     const { commands, key } = this;
-    const current = () => commands === this.commands && key === this.key; // else the reply may be out of date
+    const turn = (this.asked += 1);
+    const current = () => commands === this.commands && key === this.key && turn > this.answered; // else it may be out of date
     try {
       const view = await (await this.request(this.path)).json();
-      if (current()) this.accept(view);
+      if (!current()) return;
+      this.answered = turn;
+      this.accept(view);
     } catch (error) {
       if (!(error instanceof Refusal)) console.error(error);
       if (![401, 403].includes(error.status) || !current()) return;

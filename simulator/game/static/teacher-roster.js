@@ -8,6 +8,29 @@ let editing = null;
 const fieldsOf = (view) => (view.kind === "practice" ? ["buy_below", "sell_above"] : ["mw"]);
 const teamWith = (id) => link.view.roster.find((team) => team.id === id);
 
+/** Resolves to whether the game took what the teacher typed for this team. */
+async function setDecision(id, form) {
+  const choice = Object.fromEntries(fieldsOf(link.view).map((name) => [name, form.elements[name].valueAsNumber]));
+  if (!Object.values(choice).every(Number.isFinite)) warn("Type a number in each box first.");
+  else if (await command({ action: "decide", team: id, round: link.view.round, ...choice })) {
+    delete form.dataset.editedStep;
+    show(link.view);
+    return true;
+  }
+  form.querySelector("input:not([hidden])").focus();
+  return false;
+}
+
+/** Set what was typed from paper and left without Enter. Stops at the first that is refused. */
+async function setTypedDecisions() {
+  for (const [id, row] of rows) {
+    const form = row.querySelector("form");
+    const typed = form.dataset.editedStep === String(link.view.step) && fieldsOf(link.view).some((name) => form.elements[name].value);
+    if (typed && !form.hidden && !(await setDecision(id, form))) return false;
+  }
+  return true;
+}
+
 function newRow(id) {
   const row = $("row").content.firstElementChild.cloneNode(true);
   const part = (selector) => row.querySelector(selector);
@@ -17,11 +40,7 @@ function newRow(id) {
     show(link.view);
   });
   onSubmit(form, async () => {
-    const choice = Object.fromEntries(fieldsOf(link.view).map((name) => [name, form.elements[name].valueAsNumber]));
-    if (!Object.values(choice).every(Number.isFinite)) return warn("Type a number in each box first.");
-    if (!(await command({ action: "decide", team: id, round: link.view.round, ...choice }))) return;
-    delete form.dataset.editedStep;
-    show(link.view);
+    if (!(await setDecision(id, form))) return;
     if (form.contains(document.activeElement)) row.nextElementSibling?.querySelector("input:not([hidden])").focus();
   });
   part("select").addEventListener("change", ({ target }) => command({ action: "predict", team: id, prediction: target.value }));

@@ -32,7 +32,10 @@ async function hold(button, work) {
   setTimeout(() => button.removeAttribute("aria-disabled"), SETTLE_MS);
 }
 
-const move = (action) => hold($(action), () => command({ action, step: link.view.step }));
+function move(action) {
+  const { step } = link.view;
+  return hold($(action), async () => (action !== "advance" || (await setTypedDecisions())) && command({ action, step }));
+}
 
 async function download(name) {
   try {

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.simulator.game.live import Server
 
 NAMES = ["Volt Vultures", "<img src=x> & Co", "=Ωmega 電池"]
-ROUNDS = "practice,practice,entry,entry,solar,cartel,entrants"
+ROUNDS = "practice,practice,entry,entry,entry,cartel,entrants"
 PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True, "is_mobile": True}
 
 
@@ -48,7 +48,7 @@ class Room:
             expect(page.locator("#eyebrow")).to_have_text(label)
 
     def catch_up(self):
-        """Spares the wait for the next poll. The lobby and the crash show that pages poll by themselves."""
+        """Spares the wait for the next poll. The lobby and the restart show that pages poll by themselves."""
         for page in (self.teacher, self.projector, *self.phones):
             page.evaluate("link.refresh()")
 
@@ -125,6 +125,21 @@ def practise(room):
     room.look("practice-2-result")
 
 
+def ignore_a_reply_that_was_overtaken(room):
+    overtake = """async () => {
+        const old = { ...link.view, name: 'Out of date' };
+        let deliver;
+        link.request = () => new Promise((resolve) => (deliver = resolve));
+        const slow = link.refresh();
+        delete link.request;
+        await link.refresh();
+        deliver({ json: () => old });
+        await slow;
+        return link.view.name;
+    }"""
+    assert room.phones[0].evaluate(overtake) == NAMES[0]
+
+
 def lease_by_keyboard_and_on_paper(room):
     first, second, _ = room.phones
     room.advance("Round 3 of 7")
@@ -156,6 +171,7 @@ def survive_a_crash(room):
     room.advance("Round 4 of 7")
     send(room.phones[0], mw=70)
     room.server.kill()
+    room.catch_up()
     for page in (room.teacher, room.projector, *room.phones):
         expect(page.locator("#offline")).to_be_visible()
     room.look("offline")
@@ -171,7 +187,7 @@ def survive_a_crash(room):
     room.press("#undo", "Enter", "Round 4 of 7")
     room.teacher.keyboard.press("t")
     expect(room.teacher.locator("#clock")).to_have_text("Paused 1:00")
-    send(room.phones[1], mw=75)
+    room.row(NAMES[1]).locator("[name=mw]").fill("75")  # from paper, and Enter is forgotten
     room.advance("Round 4 of 7 · result")
     expect(room.projector.locator("#figures")).to_contain_text("175 MW")
     room.look("glut")
@@ -196,6 +212,8 @@ def admit_a_late_team(room):
 
 
 def play_to_the_end(room):
+    room.teacher.press("#shock-solar", "Enter")
+    expect(room.teacher.locator("#advance")).to_have_text("Start round 5: More solar")
     for number, name, mw in ((5, "solar", 55), (6, "cartel", 60), (7, "entrants", 22)):
         room.advance(f"Round {number} of 7")
         for phone in room.phones:
@@ -234,6 +252,7 @@ def test_a_teacher_a_projector_and_three_phones_play_a_whole_lesson(browser, tmp
         for part in (
             join,
             practise,
+            ignore_a_reply_that_was_overtaken,
             lease_by_keyboard_and_on_paper,
             survive_a_crash,
             admit_a_late_team,

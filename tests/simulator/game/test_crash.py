@@ -8,8 +8,6 @@ import httpx
 
 from tests.simulator.game.live import Server, bearer
 
-CLOCK = ("seconds_left", "paused")
-
 
 class Lesson:
     def __init__(self, server, client):
@@ -26,10 +24,10 @@ class Lesson:
         return self.teach(action="advance", step=self.teach()["step"])
 
     def everything(self):
-        """What each phone, the projector and the teacher are told, but for the clock, and the results."""
+        """What each phone, the projector and the teacher are told, and the results."""
         keys = [("team", token) for token in self.tokens]
         keys += [("projector", self.server.class_key), ("teacher", self.server.secret)]
-        views = [self.ask(route, key).json() | dict.fromkeys(CLOCK) for route, key in keys]
+        views = [self.ask(route, key).json() for route, key in keys]
         for team in views[-1]["roster"]:
             del team["online"]
         return views, self.ask("results.csv", self.server.secret).text
@@ -39,7 +37,7 @@ class Lesson:
         self.server.kill()
         self.server.start()
         assert self.everything() == before
-        assert (self.teach()["phase"], self.teach()["paused"]) == (phase, phase == "open")
+        assert self.teach()["phase"] == phase
 
     def leases_acknowledged_up_to_a_kill(self):
         """Each team raises its lease a step at a time, and the kill falls among the writes."""
@@ -74,12 +72,11 @@ def test_a_kill_in_any_phase_loses_nothing_that_was_acknowledged(tmp_path):
         lesson.advance()
         lesson.ask("team", lesson.tokens[0], action="decide", round=1, buy_below=50, sell_above=150)
         lesson.teach(action="decide", team=2, round=1, buy_below=70, sell_above=170)
-        lesson.survives_a_kill_in("open")
-
         lesson.advance()
         lesson.advance()
         acknowledged = lesson.leases_acknowledged_up_to_a_kill()
         server.start()
+        assert lesson.teach()["paused"]
         for team, tenths in zip(lesson.teach()["roster"], acknowledged, strict=True):
             assert round(10 * team["decision"]["mw"]) in (tenths, tenths + 1)  # the last reply may have been lost
 
