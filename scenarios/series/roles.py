@@ -115,7 +115,7 @@ def _holds_zones(layout: Layout, column: int) -> bool:
 
 def _has_clock(layout: Layout, column: int) -> bool:
     """Whether a column of dates has times other than midnight."""
-    for cell in dict.fromkeys(layout.cells(column)):
+    for cell in filter(None, dict.fromkeys(layout.cells(column))):
         if layout.kinds[column] is Kind.NUMBER and not re.fullmatch(r"\d{5}|\d{8}", cell):
             return True
         clock = found[0].clock if (found := moments(shape_of(cell))) else None

@@ -356,3 +356,9 @@ def test_rows_that_a_spreadsheet_saved_as_one_cell_are_split_again(read, row):
 
 def test_a_column_of_quoted_numbers_is_not_split(read):
     assert read('"price"\n"1,5"\n"2,25"\n').values.tolist() == [1.5, 2.25]
+
+
+def test_a_line_of_spaces_does_not_hide_the_hours_beside_dates_in_figures(read):
+    rows = [f"20240115;{hour};{hour},5\n" for hour in range(1, 25)]
+    series = read("Data;Ora;PUN\n" + rows[0] + "   \n" + "".join(rows[1:]))
+    assert (str(series.start), series.step_minutes, len(series.values)) == ("2024-01-15T00:00:00", 60, 24)
