@@ -28,3 +28,7 @@ def percent(share: float | None, signed: bool = False) -> str:
 
 def some_of(names: list[str], most: int = 5) -> str:
     return ", ".join(names[:most]) + (", ..." if len(names) > most else "")
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -9,7 +9,7 @@ from markets.orders import Bid, Notice
 
 MEMORY_HOURS = 24
 SHARE_OF_TIME = 0.3
-"""By default the store buys in this share of the cheapest recent steps, and sells in that of the dearest."""
+"""This share of recent steps counts as cheap, and as many as dear."""
 
 
 class Threshold(Policy):
@@ -35,8 +35,7 @@ class Threshold(Policy):
             return Bid(min(cheap, sell_above, (sell_above - store.variable_cost) * store.efficiency**2), sell_above)
         if not self._ranked:
             return Bid(cheap, dear)
-        even = Bid.at(store, (cheap + dear - store.variable_cost) / 2)
-        return Bid(min(cheap, even.buy_below), max(dear, even.sell_above))
+        return Bid.at(store, (cheap + dear - store.variable_cost) / 2)
 
     def _remember(self, price: float) -> None:
         self._recent.append(price)

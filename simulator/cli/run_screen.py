@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from simulator.cli.terminal import say, table
 from simulator.studies.calibrate.pieces import CURVE_LABEL, curve_pieces
-from simulator.wording import figure, money, percent
+from simulator.wording import counted, figure, money, percent
 
 if TYPE_CHECKING:
     from simulator.running import RunResult
@@ -130,7 +130,9 @@ def _checks(summary: Summary) -> str:
             f"largest regret {money(checks['largest_regret'])} ({percent(checks['largest_regret_share'])} of profit)"
         )
     if rounds := summary["entry"]["rounds"]:
-        parts.append(f"profit left {percent(checks['profit_left_share'])} of fixed cost after {rounds:,} rounds")
+        parts.append(
+            f"profit left {percent(checks['profit_left_share'])} of fixed cost after {counted(rounds, 'round')}"
+        )
     if "gap_to_lp" in checks:
         parts.append(f"cost {money(checks['gap_to_lp'])} above the LP that may charge and discharge at once")
     balance = f"supply meets load within {figure(checks['largest_imbalance_mw'])} MW"

@@ -9,7 +9,7 @@ from markets.schedule import Schedule
 from markets.settlement import Record
 from simulator.model import MarketModel
 from simulator.progress import Progress
-from simulator.wording import figure
+from simulator.wording import counted, figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,4 +54,4 @@ class Search(ABC):
         self.progress(f"Entry, round {self.rounds}: {built or 'nothing built'}")
 
     def unconverged(self, advice: str = "Raise entry.max_rounds.") -> NoAnswerError:
-        return NoAnswerError(f"entry did not converge in {self.max_rounds:,} rounds. {advice}")
+        return NoAnswerError(f"entry did not converge in {counted(self.max_rounds, 'round')}. {advice}")

@@ -3,7 +3,6 @@
 import math
 
 from simulator.entry.base import Outcome, Search
-from simulator.wording import figure
 
 BLOCK_SHARE_OF_PEAK = 0.005
 
@@ -26,4 +25,4 @@ def enter_block_by_block(search: Search, step_mw: float) -> tuple[Outcome, list[
         if profits[best] <= 0:
             return outcome, years
         blocks[best] += 1
-    raise search.unconverged(f"Blocks of {figure(step_mw)} MW still pay: raise entry.step_mw or entry.max_rounds.")
+    raise search.unconverged(f"Blocks of {step_mw:g} MW still pay: raise entry.step_mw or entry.max_rounds.")

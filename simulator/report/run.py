@@ -9,7 +9,7 @@ from simulator.report.cast import Cast, cast_of
 from simulator.report.parts import KeyFigure, Report, Section, Table
 from simulator.report.repeat import scenario_section
 from simulator.studies.calibrate.pieces import CURVE_LABEL, curve_pieces
-from simulator.wording import figure, money, percent
+from simulator.wording import counted, figure, money, percent
 
 if TYPE_CHECKING:
     from simulator.running import RunResult
@@ -124,7 +124,7 @@ def _checks(summary: Summary) -> Table:
         rows.append(["Largest regret: what a store could add by knowing the final prices", regret])
     if rounds := summary["entry"]["rounds"]:
         left = f"{percent(checks['profit_left_share'])} of fixed cost"
-        rows.append([f"Largest profit or loss left to an entrant, after {rounds:,} rounds", left])
+        rows.append([f"Largest profit or loss left to an entrant, after {counted(rounds, 'round')}", left])
     rows.append(["Largest gap between supply and load", f"{figure(checks['largest_imbalance_mw'])} MW"])
     if "gap_to_lp" in checks:
         rows.append(["Cost above the LP that may charge and discharge at once", money(checks["gap_to_lp"])])

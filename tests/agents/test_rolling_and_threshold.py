@@ -85,3 +85,11 @@ def test_default_thresholds_pay_and_depend_on_no_later_price():
     one, other = (play(priced(p), "threshold") for p in (prices, np.append(prices[:100], 5 * prices[100:])))
     assert one.profit["store"] > 0
     assert np.array_equal(one.net_mw["store"][:100], other.net_mw["store"][:100])
+
+
+def test_default_thresholds_leave_room_for_the_stores_own_effect_on_prices():
+    supply = {"name": "supply", "capacity_mw": 100, "last_block_cost": 99, "blocks": 100}
+    store = {"name": "store", "power_mw": 10, "energy_mwh": 10}
+    scenario = scenarios.from_dict({"market": {"load": [20, 80] * 48}, "generators": [supply], "stores": [store]})
+    summary = simulator.run(scenario, policy="threshold").summary
+    assert summary["agents"]["store"]["sold_mwh"] >= 46 * 10
