@@ -19,6 +19,8 @@ def locate(source: str | os.PathLike[str]) -> Path:
     """The file that `source` names: a path, else a built-in scenario, else a path that lacks its `.toml`."""
     path = Path(source)
     names = sorted(file.stem for file in FOLDER.glob("*.toml"))
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        raise InputError(f"{source}: is a data file, not a scenario. `flatspread calibrate` makes a scenario from one.")
     if os.path.isfile(path):  # noqa: PTH113 (unlike Path.is_file, it does not raise on a name that is too long)
         return path
     if str(source) in names:

@@ -24,7 +24,7 @@ from scenarios.series.steps import HOUR_S, span
 from scenarios.series.table import Table
 from scenarios.series.times import Times, read_times
 from scenarios.series.units import is_energy, unit_in
-from scenarios.series.values import unit_of, values_of
+from scenarios.series.values import code_notices, unit_of, values_of
 
 _OF_ONE_COLUMN = {"column", "scale", "unit", "fill_gaps", "where"}
 
@@ -112,9 +112,8 @@ def _read(table: Table, requests: Sequence[SeriesFile]) -> list[Reading]:
         (values, mark), name = numbers[column], cells[column].name
         unit = (unit_in(each.unit) or each.unit) if each.unit else unit_of(table, column)
         values = values if grid is None else grid.spread(values, is_energy(unit))
-        readings.append(
-            Reading(each.file, name, values, lines, step_s, start_s, unit, mark, timezone, dialect, notices)
-        )
+        told = (*notices, *code_notices(each.file, name, values, lines))
+        readings.append(Reading(each.file, name, values, lines, step_s, start_s, unit, mark, timezone, dialect, told))
     return readings
 
 

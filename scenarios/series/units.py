@@ -14,6 +14,8 @@ _UNIT = re.compile(
     rf"|{_PHYSICAL}(?:/h\b)?|megawatt(?:[ -]?hour)?s?)(?![a-z])|%",
     re.IGNORECASE,
 )
+_THOUSANDS = re.compile(r"(?:\bin (?:1[.,' ]?|')000s?|\bthousands?(?: of)?|\btsd\.?|\btausend) ?$", re.IGNORECASE)
+_NEXT_PREFIX = {"k": "M", "M": "G", "G": "T"}
 _MEGAWATTS = {"k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 
 
@@ -22,7 +24,12 @@ def unit_in(text: str) -> str | None:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[kMG]W|EUR|USD)", " ", text)
     for part in (*re.findall(r"[\[(]([^\])]*)", spaced), spaced):
         if found := _UNIT.search(part):
-            return _spelled(found[0])
+            unit = _spelled(found[0])
+            lead = part[: found.start()]  # a unit in thousands; `Wind 1000 MW` may name a plant instead
+            in_thousands = megawatts_per(unit) and _THOUSANDS.search(
+                lead if part is spaced else f"in {lead.removeprefix('in ')}"
+            )
+            return _NEXT_PREFIX.get(unit[0], unit[0]) + unit[1:] if in_thousands else unit
     return None
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from markets.assets import Floats
+from markets.assets import Floats, Ints
 from markets.errors import InputError
 from scenarios.series import numbers
 from scenarios.series.cells import Cells
@@ -10,6 +10,8 @@ from scenarios.series.layout import Kind
 from scenarios.series.options import option, quoted
 from scenarios.series.table import Table
 from scenarios.series.units import unit_in
+
+MISSING_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, 99999, 999999)
 
 
 def values_of(table: Table, cells: Cells, decimal: str | None) -> tuple[Floats, str]:
@@ -62,3 +64,18 @@ def unit_of(table: Table, column: int) -> str | None:
             return unit_in(found.partition(",")[0])
     said = {unit for title in layout.titles if (unit := unit_in(title))}
     return said.pop() if len(said) == 1 and layout.kinds.count(Kind.NUMBER) == 1 else None
+
+
+def code_notices(file: str, name: str, values: Floats, lines: Ints) -> list[str]:
+    """Says so if a run of nines lies far from the other values. It may be a real price limit, so it is kept."""
+    coded = np.isin(values, MISSING_CODES)
+    others = values[~coded & ~np.isnan(values)]
+    if not coded.any() or not len(others):
+        return []
+    first = int(coded.argmax())
+    if np.abs(others - values[first]).min() < abs(values[first]) / 5:
+        return []
+    return [
+        f"{file}: line {lines[first]}: column {quoted(name)} holds {values[first]:g}, which was read as a value. "
+        f"If it stands for missing data, blank such cells and give {option('fill_gaps', 'linear')}."
+    ]

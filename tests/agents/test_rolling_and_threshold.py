@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+import scenarios
+import simulator
 from agents.policies.rolling import Rolling
 from markets.errors import NoAnswerError
 from tests.agents.policy_markets import BATTERY, HYDRO, kept, noisy_load, play, town
