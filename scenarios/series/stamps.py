@@ -151,7 +151,9 @@ class Stamps:
         swap = self.unordered & month_first
         month, day = np.where(swap, self.day, self.month), np.where(swap, self.month, self.day)
         months = (12 * (self.year.astype(np.int64) - 1970) + month - 1).astype("datetime64[M]")
-        first, following = (start.astype("datetime64[D]").astype(np.int64) for start in (months, months + 1))
+        first, following = (
+            start.astype("datetime64[D]").astype(np.int64) for start in (months, months + np.timedelta64(1, "M"))
+        )
         wrong = (month < 1) | (month > 12) | (day < 1) | (day > following - first)
         self.cells.refuse(wrong, f"is not a date{' with the month first' if month_first else ''}.")
         self.cells.refuse((self.year < 1800) | (self.year > 2999), "is not in the years 1800 to 2999.")

@@ -29,7 +29,9 @@ def hourly(*cells, separator=",", name="price"):
 
 def at_minutes(minutes, name="price"):
     start = np.datetime64("2025-09-30T00:00")
-    return f"time,{name}\n" + "".join(f"{start + minute}Z,{4 * (i + 1)}\n" for i, minute in enumerate(minutes))
+    return f"time,{name}\n" + "".join(
+        f"{start + np.timedelta64(minute, 'm')}Z,{4 * (i + 1)}\n" for i, minute in enumerate(minutes)
+    )
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,9 @@ PATIENCE_SECONDS = 3.0
 
 _Status = highspy.HighsModelStatus
 
+_release_threads = getattr(highspy.Highs, "resetThreadScheduler", None) or highspy.Highs.resetGlobalScheduler
+"""The first name is that of highspy 1.16 and later."""
+
 
 class InfeasibleError(NoAnswerError):
     """No values meet all the constraints."""
@@ -206,7 +209,7 @@ class Solver:
         def work() -> None:
             try:
                 highs.run()
-                highspy.Highs.resetThreadScheduler(False)  # on Windows a thread that ends without this can hang
+                _release_threads(False)  # on Windows a thread that ends without this can hang
             except Exception as failure:
                 failures.append(failure)
             finally:

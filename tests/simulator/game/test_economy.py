@@ -29,7 +29,10 @@ def test_free_entry_is_the_capacity_that_a_plain_lp_builds(setup):
     costs = np.hstack([np.linspace(f.first_cost, f.last_cost, f.blocks).T for f in day.fleets])
     sizes = np.hstack([np.tile(np.array(f.available_mw)[:, None] / f.blocks, f.blocks) for f in day.fleets])
 
-    eta, supply = day.battery.round_trip_efficiency**0.5, sparse.kron(hours, np.ones((1, costs.shape[1])))
+    eta, supply = (
+        day.battery.round_trip_efficiency**0.5,
+        sparse.kron(sparse.csr_array(hours), np.ones((1, costs.shape[1]))),
+    )
     stock = np.tril(np.ones((24, 24)))
     one, none, unused = np.ones((24, 1)), np.zeros((24, 24)), sparse.csr_array((96, costs.size))
     limits = np.block([
