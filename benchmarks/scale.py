@@ -54,6 +54,7 @@ def main(folder: Path) -> None:
         ("the same, with entry", {"entry": True}, {"years": 10, "entry": True}),
         ("1 to 10 years of quarter-hours, 35 agents", {"minutes": 15}, {"years": 10, "minutes": 15}),
         ("35 to 350 agents (5 to 50 stores), a year", {}, {"plants": 298, "stores": 50}),
+        ("25 to 250 stores, all unlike, a year", {"stores": 25}, {"stores": 250}),
     ]
     for title, small, large in pairs:
         one, ten = run(folder, **small), run(folder, **large)

@@ -28,7 +28,7 @@ Numbers = NDArray[np.int32]
 TAIL, HEAD = 0, 1
 GAIN, COST, LOW, HIGH, FLOW = range(5)
 PINNED, UNSEEN = -1, -2
-TOLERANCES = (3e-2, 5e-3, 1e-3, 1e-4, 1e-11)
+TOLERANCES = (2e-2, 8e-3, 3e-3, 1e-3, 3e-4, 1e-11)
 """Shares of the price, for one sweep each. Mending large imbalances first halves the work."""
 CANCELLED = 1e-11
 
