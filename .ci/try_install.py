@@ -6,6 +6,7 @@ on that default is an error.
 
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -16,10 +17,14 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("agents", "markets", "scenarios", "simulator")
+OUR_ENCODING_WARNING = re.compile(rf"site-packages.({'|'.join(PACKAGES)})\W.*EncodingWarning")
 
 
 def call(*command: object, **options: object) -> str:
-    return subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE, **options).stdout.decode()
+    done = subprocess.run(list(map(str, command)), capture_output=True, encoding="utf-8", errors="replace", **options)
+    if done.returncode or OUR_ENCODING_WARNING.search(done.stderr):
+        sys.exit(f"{' '.join(done.args)} failed:\n{done.stderr}")
+    return done.stdout
 
 
 def installed_files(site: Path) -> set[Path]:
@@ -66,7 +71,7 @@ def main(scratch: Path) -> None:
     assert installed_files(site) == from_git, "the wheel and the last commit differ in their files"
     block_caches(site)
 
-    strict = {"PYTHONWARNDEFAULTENCODING": "1", "PYTHONWARNINGS": "error::EncodingWarning"}
+    strict = {"PYTHONWARNDEFAULTENCODING": "1"}
     ascii_locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     options = {
         "cwd": scratch,
