@@ -74,6 +74,8 @@ def _make(
     changed = settings.apply(document, applied)
     with _naming(label):
         timed = adopt_step(changed, times)
+    if timed and given and (step_minutes := changed["market"].get("step_minutes")):
+        applied["market.step_minutes"] = step_minutes  # the settings hold plain lists, and must repeat the run
     spec = checked(ScenarioFile, changed, label)
     with _naming(label):
         market, notices = build_market(spec, folder)

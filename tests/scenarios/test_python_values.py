@@ -76,3 +76,9 @@ def test_each_loader_points_to_the_other():
         scenarios.load(tables(1))
     with pytest.raises(InputError, match=r"use scenarios\.load"):
         scenarios.from_dict("one-day")
+
+
+def test_the_recorded_settings_repeat_a_series_with_its_step():
+    base = scenarios.from_dict(tables([1, 2]))
+    again = base.with_settings(base.with_settings({"market.load": timed([3.0, 4.0])}).settings)
+    assert (again.market.load_mw.tolist(), again.market.step_hours) == ([3, 4], 0.25)

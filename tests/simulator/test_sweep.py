@@ -246,3 +246,21 @@ def test_a_damaged_entry_is_redone(day, tmp_path, damage):
     entry.write_text(damage(entry.read_text(encoding="utf-8")), encoding="utf-8")
     assert simulator.sweep(day, seeds=[0], entry=False, resume_folder=tmp_path).summary == first.summary
     assert simulator.sweep(day, seeds=[0], entry=False, resume_folder=tmp_path).summary["reused"] == 1
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_a_varied_series_keeps_the_length_of_its_steps(nested):
+    market = {"market": {"load": [1]}, "generators": [{"name": "gas", "capacity_mw": 100, "variable_cost": 10}]}
+    loads = [pd.Series([40.0, 60.0], pd.date_range("2024-01-01", periods=2, freq=step)) for step in ("h", "15min")]
+    vary = {"market": [{"load": load} for load in loads]} if nested else {"market.load": loads}
+    table = simulator.sweep(scenarios.from_dict(market), vary).table
+    assert table["total_cost"].tolist() == pytest.approx([1000, 250])
+    assert json.loads(table.iloc[0, 0]) == ({"load": [40, 60]} if nested else [40, 60])
+
+
+def test_a_series_read_from_a_file_can_be_varied(tmp_path):
+    (tmp_path / "load.csv").write_text("time,load_mw\n2024-01-01T00:00Z,40\n2024-01-01T00:30Z,60\n", encoding="utf-8")
+    market = {"market": {"load": [1]}, "generators": [{"name": "gas", "capacity_mw": 100, "variable_cost": 10}]}
+    vary = {"market.load": [scenarios.read_series(tmp_path / "load.csv")]}
+    row = simulator.sweep(scenarios.from_dict(market), vary).table.iloc[0]
+    assert (json.loads(row["market.load"]), row["total_cost"]) == ([40, 60], pytest.approx(500))

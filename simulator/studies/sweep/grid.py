@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sized
 from itertools import islice
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
 from markets.errors import InputError, suggest
@@ -42,7 +43,8 @@ def axes_of(vary: Vary, seeds: Iterable[int] | None) -> Axes:
 def _listed(key: str, values: Iterable[Any]) -> list[Any]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"--vary {key}: needs a list of values, not {values!r:.60}.")
-    listed = [value.tolist() if hasattr(value, "tolist") else value for value in islice(values, MAX_RUNS + 1)]
+    first = islice(values, MAX_RUNS + 1)
+    listed = [value.tolist() if isinstance(value, np.generic | np.ndarray) else value for value in first]
     if not listed:
         raise InputError(f"--vary {key}: has no values.")
     if len(listed) > MAX_RUNS:

@@ -7,6 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import Any
 
+import pandas as pd
+
+from scenarios import TimeSeries
 from simulator.studies.sweep.task import Outcome
 from simulator.wording import money
 
@@ -29,11 +32,16 @@ def row(point: Mapping[str, Any], outcome: Outcome) -> Row:
 
 def as_cell(value: Any) -> Any:
     """A number, a truth value or text."""
-    if isinstance(value, list | tuple | Mapping):
-        return json.dumps(value, ensure_ascii=False, default=str)
+    if isinstance(value, list | tuple | Mapping | pd.Series | TimeSeries):
+        return json.dumps(value, ensure_ascii=False, default=_for_json)
     if isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
         return value
     return "none" if value is None else str(value)
+
+
+def _for_json(value: Any) -> Any:
+    numbers = value.values if isinstance(value, TimeSeries) else value
+    return numbers.tolist() if hasattr(numbers, "tolist") else str(value)
 
 
 def _fields(summary: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
