@@ -12,6 +12,10 @@ class NoAnswerError(RuntimeError):
     """The input is well formed, but the problem is infeasible or the search did not converge. Exit status 3."""
 
 
+class CannotRefillError(NoAnswerError):
+    """The market cannot make up for a store's self-discharge."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence, with a leading space, that names the nearest known word or else lists them."""
     names = list(known)

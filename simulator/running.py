@@ -1,6 +1,6 @@
 """The main job: play the market, let entrants in until their profit is gone, and say what that did."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
@@ -93,7 +93,12 @@ def run(
     if played.before is None and played.after.market.trading_stores:
         played = replace(played, before=replay(replace(scenario.market, stores=(), entrants=())))
 
-    summary = _summary(scenario, model, played, replay)
+    summary = _summary(scenario, model, played)
+    rules, left_out = regulation.regulation(
+        model.base, played.after, lambda other: replay(replace(model.base, regulation=other))
+    )
+    if rules:
+        summary["regulation"] = rules
     options = {"seed": seed, "entry": entry, "policy": policy, "settings": scenario.settings}
     summary["run"] = {"scenario": scenario.name, "version": __version__, **options}
     if against_planner:
@@ -111,6 +116,7 @@ def run(
             *_ignored(scenario, entry),
             *(_unread_policy_keys(scenario) if policy is None else ()),
             *played.notices,
+            *left_out,
             *regulation.shedding_notice(played.after),
             *regulation.withholding_notice(played.after),
         ),
@@ -120,9 +126,7 @@ def run(
     )
 
 
-def _summary(
-    scenario: Scenario, model: MarketModel, played: Entry, replay: Callable[[Market], Record]
-) -> dict[str, Any]:
+def _summary(scenario: Scenario, model: MarketModel, played: Entry) -> dict[str, Any]:
     after, before, base = played.after, played.before, model.base
     accounts = {name: totals.account(after, after.market.assets[name]) for name in _names(scenario.market)}
     entered = totals.technologies(after, model.investors)
@@ -146,8 +150,6 @@ def _summary(
         )
     if played.rounds and any(plant.invest for plant in base.plants):
         summary["long_run"] = long_run.long_run(base, after, before)
-    if rules := regulation.regulation(base, after, lambda other: replay(replace(base, regulation=other))):
-        summary["regulation"] = rules
     return summary
 
 

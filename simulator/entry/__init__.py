@@ -71,7 +71,9 @@ def enter(model: MarketModel, rules: EntryTable, progress: Progress, with_path: 
     rows = [path.row(model.investors, mix, before)] if built_mw else []
     if with_path:
         free_mw = sum((free or outcome).capacity_mw[name] for name in mix)
-        records = path.along_years(search, years) if years else path.along_ray(search, mix, free_mw)
-        rows += [path.row(model.investors, mix, record) for record in records]
+        scale_mw = free_mw or path.SHARE_OF_PEAK_IF_NONE_ENTERS * float(model.base.load_mw.max())
+        points = path.along_years(years) if years else path.along_ray(model.investors, mix, scale_mw)
+        played, left_out = path.play(search, mix, points)
+        rows, notices = rows + played, (*notices, *left_out)
     rows.append(path.row(model.investors, mix, after, is_result=True))
     return Entry(after, rounds, before, free_entry, sorted(rows, key=lambda row: row["power_mw"]), notices)

@@ -12,6 +12,7 @@ from itertools import permutations
 import numpy as np
 
 from markets.assets import Floats
+from markets.errors import CannotRefillError
 from simulator.entry.base import Outcome, Search
 
 TOLERANCE = 1e-5
@@ -47,7 +48,10 @@ class Rivals:
         """The objective at these capacities, and each technology's net profit per MW over the run."""
         key = tuple(capacity_mw.tolist())
         if key not in self._tried:
-            outcome = self._search.settle(dict(zip(self._names, key, strict=True))) if any(key) else self._none
+            try:
+                outcome = self._search.settle(dict(zip(self._names, key, strict=True))) if any(key) else self._none
+            except CannotRefillError:  # no firm can hold so much
+                return self._tried.setdefault(key, (-np.inf, np.zeros(len(key))))
             margin = self._vector(outcome.net_profit_per_mw_year) * self._search.model.base.years
             value = (1 - self._own) * (self._none.cost - outcome.cost) + self._own * float(margin @ capacity_mw)
             self._tried[key] = value, margin

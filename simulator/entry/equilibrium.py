@@ -33,6 +33,8 @@ PROFIT_TOLERANCE = 1e-6
 """The net profit that may be left, as a share of fixed cost."""
 PATIENCE = 30
 """After this many blends, when rounding allows no better one, a hundred times as much may be left."""
+RETREATS = 10
+"""How often a step is halved if the market cannot run at its end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,10 +132,12 @@ class CuttingPlanes(Search):
 
     def _try_towards(self, proposal: Floats, experience: Experience, best: Round) -> Round:
         ceiling = best.cost + self._noise(best)
-        try:
-            return self._try(proposal, experience, best.solved, ceiling)
-        except NoAnswerError:  # too little is built to refill a store: go only half way
-            return self._try((proposal + best.capacity_mw) / 2, experience, best.solved, ceiling)
+        for _ in range(RETREATS):
+            try:
+                return self._try(proposal, experience, best.solved, ceiling)
+            except NoAnswerError:  # too little is built to refill a store: go only half way
+                proposal = (proposal + best.capacity_mw) / 2
+        return self._try(proposal, experience, best.solved, ceiling)
 
     def _try(self, proposal: Floats, experience: Experience, start: Solved | None, ceiling: float = math.inf) -> Round:
         """One round: foresee the year at these capacities, and let each investor appraise its prices."""

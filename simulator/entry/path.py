@@ -1,12 +1,14 @@
 """The price-feedback path: what storage earns, and what it does to prices, as its capacity grows."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from agents import Investor
+from markets.errors import NoAnswerError
 from markets.settlement import Record
 from simulator.entry.base import Outcome, Search
+from simulator.wording import figure
 
 SHARES = (0.125, 0.25, 0.5, 0.75, 1.25, 1.5)
 SHARES_IF_COSTLY = (0.5, 1.5)
@@ -25,6 +27,8 @@ COLUMNS = (
     "is_result",
 )
 Row = dict[str, float]
+Point = Mapping[str, float]
+"""The capacities that are held, by technology."""
 
 
 def storage_mix(investors: Sequence[Investor], outcome: Outcome) -> dict[str, float]:
@@ -36,19 +40,31 @@ def storage_mix(investors: Sequence[Investor], outcome: Outcome) -> dict[str, fl
     return {name: float(name == nearest) for name in built}
 
 
-def along_ray(search: Search, mix: Mapping[str, float], equilibrium_mw: float) -> Iterator[Record]:
-    """Runs with less and more of the same mix than the equilibrium's. Generators with `invest` adjust to each."""
-    scale_mw = equilibrium_mw or SHARE_OF_PEAK_IF_NONE_ENTERS * float(search.model.base.load_mw.max())
-    generators_adjust = any(not investor.builds_storage for investor in search.model.investors)
-    for share in SHARES_IF_COSTLY if generators_adjust else SHARES:
-        outcome = search.settle({name: weight * share * scale_mw for name, weight in mix.items()})
-        yield search.play(outcome, f"Price feedback at {share:.0%} of the capacity")
+def along_ray(investors: Sequence[Investor], mix: Mapping[str, float], scale_mw: float) -> list[Point]:
+    """Less and more of the same mix than `scale_mw`. Generators with `invest` adjust to each."""
+    generators_adjust = any(not investor.builds_storage for investor in investors)
+    shares = SHARES_IF_COSTLY if generators_adjust else SHARES
+    return [{name: weight * share * scale_mw for name, weight in mix.items()} for share in shares]
 
 
-def along_years(search: Search, years: Sequence[Mapping[str, float]]) -> Iterator[Record]:
-    """Runs of evenly spaced years of the myopic rule, without the first and the last."""
-    for year in np.unique(np.linspace(0, len(years) - 1, MYOPIC_YEARS_SHOWN).round().astype(int))[1:-1]:
-        yield search.play(search.settle(years[year]), f"Price feedback in year {year + 1}")
+def along_years(years: Sequence[Point]) -> list[Point]:
+    """Evenly spaced years of the myopic rule, without the first and the last."""
+    shown = np.unique(np.linspace(0, len(years) - 1, MYOPIC_YEARS_SHOWN).round().astype(int))
+    return [years[year] for year in shown[1:-1]]
+
+
+def play(search: Search, mix: Mapping[str, float], points: Sequence[Point]) -> tuple[list[Row], list[str]]:
+    """A row for each point, or a notice where its market has no answer: the result does not depend on it."""
+    rows, notices = [], []
+    for held_mw in points:
+        place = f"{figure(sum(held_mw[name] for name in mix))} MW"
+        try:
+            record = search.play(search.settle(held_mw), f"Price feedback at {place}")
+        except NoAnswerError as error:
+            notices.append(f"The price-feedback path leaves out {place}, where there is no answer: {error}")
+        else:
+            rows.append(row(search.model.investors, mix, record))
+    return rows, notices
 
 
 def row(investors: Sequence[Investor], mix: Mapping[str, float], record: Record, is_result: bool = False) -> Row:

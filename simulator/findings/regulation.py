@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from markets.errors import NoAnswerError
 from markets.market import Market, Regulation
 from markets.settlement import Record, capacity_credit
 from simulator.wording import figure, some_of
 
 
-def regulation(base: Market, record: Record, replay: Callable[[Regulation], Record]) -> dict[str, Any]:
-    """`replay` runs the same scenario, with its entry, under other rules."""
+def regulation(
+    base: Market, record: Record, replay: Callable[[Regulation], Record]
+) -> tuple[dict[str, Any], list[str]]:
+    """The findings, and any notice. `replay` runs the same scenario, with its entry, under other rules."""
     rules, found = base.regulation, dict[str, Any]()
     if base.co2_cap_t is not None:
         found |= {"co2_cap_t": base.co2_cap_t, "permit_price": record.permit_price}
@@ -21,8 +24,11 @@ def regulation(base: Market, record: Record, replay: Callable[[Regulation], Reco
         found["capacity_payments"] = sum(record.capacity_payment(asset) for asset in record.market.assets.values())
         found["capacity_credit"] = {name: capacity_credit(base, asset) for name, asset in assets.items()}
     if base.scarcity_price < base.value_of_lost_load:
-        found |= _missing_money(base, record, replay)
-    return found
+        try:
+            found |= _missing_money(base, record, replay)
+        except NoAnswerError as error:
+            return found, [f"Missing money is left out, since the market to compare with has no answer: {error}"]
+    return found, []
 
 
 def _missing_money(base: Market, record: Record, replay: Callable[[Regulation], Record]) -> dict[str, Any]:

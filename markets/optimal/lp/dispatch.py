@@ -5,17 +5,22 @@ from collections.abc import Mapping
 import numpy as np
 
 from markets.assets import Floats, Store
-from markets.errors import NoAnswerError
+from markets.errors import CannotRefillError
 from markets.market import Market
 from markets.optimal.lp.parts import Horizon, add_store, add_supply, without_idle_overlap
 from markets.optimal.lp.program import InfeasibleError, Program, Solver
 from markets.schedule import Directions, Schedule, StorePlan
 from markets.supply import MeritOrder
 
-CANNOT_REFILL = (
-    "a store cannot end as full as it starts, because it loses more to self-discharge than it can charge. "
-    "Lower its initial_fill or self_discharge_per_hour."
-)
+
+def cannot_refill(market: Market) -> str:
+    """Why dispatch is infeasible: nothing else makes it so, since load can be shed."""
+    leaking = (s for s in (*market.stores, *market.entrants) if s.initial_fill and s.self_discharge_per_hour)
+    names = " or ".join(dict.fromkeys(repr(store.name) for store in leaking if not store.cyclic))
+    return (
+        f"store {names:.300} cannot end as full as it starts, because it loses more to self-discharge than it can "
+        "charge. Lower its initial_fill or self_discharge_per_hour."
+    )
 
 
 def solve_dispatch(
@@ -37,7 +42,7 @@ def solve_dispatch(
     try:
         solution = without_idle_overlap(solver, solver.solve(), stores)
     except InfeasibleError:
-        raise NoAnswerError(CANNOT_REFILL) from None
+        raise CannotRefillError(cannot_refill(market)) from None
     assert solution.duals is not None
     price = solution.duals[balance] / market.step_hours
     traded = {columns.store.name: columns.plan(solution, horizon) for columns in stores}

@@ -9,7 +9,7 @@ import numpy as np
 from markets.assets import Floats
 from markets.errors import NoAnswerError
 from markets.market import Market, Regulation
-from markets.optimal.lp.dispatch import CANNOT_REFILL
+from markets.optimal.lp.dispatch import cannot_refill
 from markets.optimal.lp.parts import Horizon, without_idle_overlap
 from markets.optimal.lp.program import InfeasibleError, OutOfTimeError, Solution, Solver
 from markets.optimal.lp.reserves import ReserveRule
@@ -150,7 +150,7 @@ def _make_whole(system: System, solver: Solver, relaxation: Solution, gap: float
 
 def _why_infeasible(market: Market, reserves: ReserveRule | None) -> str:
     if reserves is None:
-        return CANNOT_REFILL
+        return cannot_refill(market)
     capped = market.regulation.co2_cap_t_per_gwh is not None
     return (
         f"no system of these technologies can hold the reserves{' within the CO2 cap' if capped else ''}. "
