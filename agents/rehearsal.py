@@ -18,6 +18,7 @@ from markets.errors import NoAnswerError
 from markets.market import Market
 from markets.optimal.dispatch import supply_within_reach
 from markets.optimal.foresight import foresee
+from markets.optimal.permits import keeps_cap
 from markets.optimal.single.withholding import NEAR_EDGE, caused_price, withhold
 from markets.schedule import Schedule, net_demand_mw
 from markets.settlement import Record
@@ -128,7 +129,7 @@ class Rehearsal:
             if plants and permit_price and math.isclose(plants.permit_price, permit_price, rel_tol=1e-7):
                 schedule = replace(schedule, price=record.price, output_mw=plants.output_mw)
                 record = self._play(schedule)
-            if record.co2_t <= cap_t * (1 + 1e-12) + 1e-9:
+            if keeps_cap(record.co2_t, cap_t):
                 high, clean = permit_price, schedule
                 if permit_price == 0 or record.co2_t >= cap_t * (1 - CAP_SLACK):
                     break

@@ -107,9 +107,8 @@ class DurationCurve:
         if last + 1 < len(hours):
             return shortest, _root(self.net_profit, hours[last], hours[last + 1])
         # The store no longer fills, so only its cost still grows.
-        return shortest, hours[last] + self.net_profit(hours[last]) / self.cost_line[1] if self.cost_line[
-            1
-        ] else math.inf
+        per_hour = self.cost_line[1]
+        return shortest, hours[last] + self.net_profit(hours[last]) / per_hour if per_hour else math.inf
 
     def _slope(self, point: Point) -> float:
         if point.energy_value is None:

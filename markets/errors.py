@@ -1,7 +1,8 @@
 """The two ways a job can fail that are not bugs."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -14,6 +15,15 @@ class NoAnswerError(RuntimeError):
 
 class CannotRefillError(NoAnswerError):
     """The market cannot make up for a store's self-discharge."""
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put a file or key in front of any InputError from within."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -188,7 +188,7 @@ class Frontier:
         more, less, tangent = self._bracket(lambda accounts: accounts.discharged_mwh > limit_mwh)
         weight = _share(limit_mwh, less.accounts.discharged_mwh, more.accounts.discharged_mwh)
         plans = [taker.plan(corner.toll, self._directions) for corner in (less, more, tangent)]
-        blend = replace(_blend(taker.store, plans[0], plans[1], weight), reserve_value=plans[2].reserve_value)
+        blend = plans[2].between(plans[0], plans[1], weight).netted(taker.store.efficiency)
         operation, bound = (
             Operation(taker, blend, tangent.toll),
             tangent.profit_after(tangent.toll) + tangent.toll * limit_mwh,
@@ -265,16 +265,3 @@ def _share(value: float, low: float, high: float) -> float:
 
 def _ratio(amount: float, per: float) -> float | None:
     return amount / per if per > 0 else None
-
-
-def _blend(store: Store, one: StorePlan, other: StorePlan, weight: float) -> StorePlan:
-    """The plan whose stock lies `weight` of the way from one plan's to another's, and goes one way in each step."""
-    charge = one.charge_mw + weight * (other.charge_mw - one.charge_mw)
-    discharge = one.discharge_mw + weight * (other.discharge_mw - one.discharge_mw)
-    return StorePlan(
-        charge_mw=np.maximum(charge - discharge / store.round_trip_efficiency, 0.0),
-        discharge_mw=np.maximum(discharge - charge * store.round_trip_efficiency, 0.0),
-        stock_mwh=one.stock_mwh + weight * (other.stock_mwh - one.stock_mwh),
-        initial_stock_mwh=one.initial_stock_mwh + weight * (other.initial_stock_mwh - one.initial_stock_mwh),
-        reserve_value=one.reserve_value,
-    )

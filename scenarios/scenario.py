@@ -1,13 +1,12 @@
 """A scenario: a checked file together with the market that it describes."""
 
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from markets.errors import InputError
+from markets.errors import InputError, naming
 from markets.market import Market
 from scenarios import catalogue, settings
 from scenarios.build import build_market
@@ -69,22 +68,14 @@ def _make(
     given = settings.as_mapping(changes)
     label = f"{source} (with --set)" if given else source
     times: Times = {}
-    with _naming(label):
+    with naming(label):
         document, applied = as_toml(document, times), as_toml(given, times)
     changed = settings.apply(document, applied)
-    with _naming(label):
+    with naming(label):
         timed = adopt_step(changed, times)
     if timed and given and (step_minutes := changed["market"].get("step_minutes")):
         applied["market.step_minutes"] = step_minutes  # the settings hold plain lists, and must repeat the run
     spec = checked(ScenarioFile, changed, label)
-    with _naming(label):
+    with naming(label):
         market, notices = build_market(spec, folder)
     return Scenario(name, market, spec, source, folder, {**earlier, **applied}, timed + notices)
-
-
-@contextmanager
-def _naming(label: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{label}: {error}") from None

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from markets.assets import Floats
-from markets.errors import InputError
+from markets.errors import InputError, naming
 from scenarios import limits
 from scenarios.schema import SeriesFile
 from scenarios.series.options import counted, option, quoted
@@ -64,7 +64,7 @@ def line_up(wanted: Mapping[str, Wanted], folder: Path, step_minutes: float | No
             values[key] = np.atleast_1d(np.array(series.source, dtype=np.float64))
             continue
         reading = readings[key]
-        with _blaming(key):
+        with naming(key):
             factor, said = _conversion(reading, files[key], series.quantity, reading.step_s or step_s)
             values[key] = _on_steps(reading, shared, step_s) * factor * files[key].scale
         notices += said
@@ -77,19 +77,11 @@ def line_up(wanted: Mapping[str, Wanted], folder: Path, step_minutes: float | No
     return Timeline(values, steps, step_minutes or step_s / 60, start, tuple(dict.fromkeys(notices)))
 
 
-@contextmanager
-def _blaming(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
-
-
 def _read_files(files: Mapping[str, SeriesFile], folder: Path) -> dict[str, Reading]:
     """Each file is parsed once for all the columns that are wanted from the same rows."""
     groups: dict[tuple[Any, ...], list[str]] = {}
     for key, request in files.items():
-        with _blaming(key):
+        with naming(key):
             groups.setdefault(same_rows(request), []).append(key)
     readings: dict[str, Reading] = {}
     for keys in groups.values():

@@ -9,12 +9,12 @@ import pandas as pd
 
 from agents import Policy
 from agents.policies import POLICIES
-from markets.errors import InputError
+from markets.errors import naming
 from markets.market import Market
 from markets.settlement import Record
 from scenarios import Scenario
 from scenarios.scenario import check_scenario
-from simulator.entry import Entry, enter, path, reach, search_for
+from simulator.entry import Entry, enter, path, play_out
 from simulator.findings import long_run, regulation, totals, welfare
 from simulator.findings.planner import against_plan
 from simulator.findings.sentence import finding
@@ -76,20 +76,14 @@ def run(
 
     def replay(market: Market) -> Record:
         """The result in another market, entry included."""
-        other = new_model(market)
-        if not (entry and other.investors):
-            return other.play(progress, "Playing the market for comparison")
-        search = search_for(other, scenario.spec.entry.max_rounds, progress)
-        return search.play(reach(search, scenario.spec.entry)[0], "Playing the market for comparison")
+        return play_out(new_model(market), scenario.spec.entry, progress, "Playing the market for comparison")
 
-    try:
+    with naming(scenario.source):
         model = new_model(scenario.market)
         entering = entry and bool(model.investors)
         played = (
             enter(model, scenario.spec.entry, progress, feedback_path) if entering else Entry(model.play(progress), 0)
         )
-    except InputError as error:
-        raise InputError(f"{scenario.source}: {error}") from None
     if played.before is None and played.after.market.trading_stores:
         played = replace(played, before=replay(replace(scenario.market, stores=(), entrants=())))
 

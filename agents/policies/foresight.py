@@ -24,6 +24,8 @@ class Foresight(Policy):
         self.initial_stock_mwh = plan.initial_stock_mwh
         planned_jointly = all(issubclass(policy, Foresight) for policy in outlook.policies.values())
         self._follower = None if planned_jointly else Follower(store, outlook)
+        if self._follower:
+            return
         buy, sell = store.buy_price(plan.reserve_value), store.sell_price(plan.reserve_value)
         # In theory these prices already support the plan. Make that hold to the last digit, and in the steps in which
         # a negative price would tempt the store to go both ways.

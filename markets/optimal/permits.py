@@ -16,6 +16,11 @@ from markets.schedule import Sides
 MAX_TRIALS = 200
 
 
+def keeps_cap(co2_t: float, cap_t: float) -> bool:
+    """Up to rounding."""
+    return co2_t <= cap_t * (1 + 1e-12) + 1e-9
+
+
 def solve_within_cap(market: Market, sides: Sides, start: Solved | None = None, ceiling: float = math.inf) -> Solved:
     """The least-cost dispatch within the market's cap, if it has one.
 
@@ -29,7 +34,7 @@ def solve_within_cap(market: Market, sides: Sides, start: Solved | None = None, 
     dirty = clean = None
     for _ in range(MAX_TRIALS):
         start = trial = solve_convex(market, permit_price, sides, start)
-        within = trial.co2_t <= cap_t * (1 + 1e-12) + 1e-9
+        within = keeps_cap(trial.co2_t, cap_t)
         if trial.bound > ceiling or (within and permit_price == 0):
             return trial
         if dirty and clean:

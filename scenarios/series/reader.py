@@ -1,14 +1,15 @@
 """Read columns of a data file: open it, find the table, read numbers and times, and lay the rows out on steps."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 
-from markets.errors import InputError
+from markets.errors import InputError, naming
 from scenarios import limits
 from scenarios.problems import checked
 from scenarios.schema import SeriesFile
@@ -79,13 +80,18 @@ def same_rows(request: SeriesFile) -> tuple[Any, ...]:
 
 def read_columns(folder: Path, requests: Sequence[SeriesFile]) -> list[Reading]:
     """Read, in one pass, columns that have the `same_rows`."""
-    file = requests[0].file
-    try:
-        return _read(Table(folder / file, requests[0]), requests)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
-    except OSError as error:
-        raise InputError(f"{file}: cannot be read: {error.strerror}.") from None
+    with opened(folder, requests[0]) as table:
+        return _read(table, requests)
+
+
+@contextmanager
+def opened(folder: Path, request: SeriesFile) -> Iterator[Table]:
+    """The request's table. Errors from within name its file."""
+    with naming(request.file):
+        try:
+            yield Table(folder / request.file, request)
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}.") from None
 
 
 def _read(table: Table, requests: Sequence[SeriesFile]) -> list[Reading]:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from simulator.cli.terminal import say, table
+from simulator.findings.regulation import CASE_TITLES
 from simulator.studies.calibrate.pieces import CURVE_LABEL, curve_pieces
 from simulator.wording import counted, figure, money, percent
 
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
 Summary = dict[str, Any]
 
 MOST_PARTIES = 6
-CASE_TITLES = {"no_price_cap": "No price cap", "price_cap": "Price cap", "with_payment": "Cap and payment"}
 
 
 def show(result: "RunResult") -> None:

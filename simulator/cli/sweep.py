@@ -95,7 +95,7 @@ def _seeds(text: str) -> "Iterable[int]":
 
 
 def _show(result: "Result") -> None:
-    from simulator.studies.sweep.table import spelled
+    from simulator.studies.sweep.table import spelled, technology_of
 
     summary = result.summary
     keys, rows = list(summary["vary"]), summary["rows"]
@@ -114,7 +114,8 @@ def _show(result: "Result") -> None:
         lines = (
             [*(spelled(row[key]) for key in keys), *(cell(row, name) for name in columns)] for row in rows[:MAX_ROWS]
         )
-        terminal.table([*(key.replace(".", ".\n") for key in keys), *map(_title, columns)], lines, len(keys))
+        titles = (TITLES.get(column) or f"{technology_of(column)}, MW" for column in columns)
+        terminal.table([*(key.replace(".", ".\n") for key in keys), *titles], lines, len(keys))
     if len(rows) > MAX_ROWS:
         terminal.say(f"... and {len(rows) - MAX_ROWS:,} more rows in sweep.csv.")
     failed = [row for row in rows if row["status"] != "ok"]
@@ -122,8 +123,3 @@ def _show(result: "Result") -> None:
         terminal.say(f"\nFailed at {', '.join(spelled(row[key]) for key in keys)}: {row['reason']}")
     if summary["reused"]:
         terminal.say(f"\nReused from an earlier sweep: {summary['reused']:,} of {summary['runs']:,} runs.")
-
-
-def _title(column: str) -> str:
-    name = column.removeprefix("capacity_mw.").removeprefix("entry.technologies.").removesuffix(".power_mw")
-    return TITLES.get(column, f"{name}, MW")

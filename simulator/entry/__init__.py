@@ -53,6 +53,14 @@ def reach(search: Search, rules: EntryTable) -> tuple[Outcome, Outcome | None, l
     return Rivals(search, rules.firms, free).equilibrium(), free, []
 
 
+def play_out(model: MarketModel, rules: EntryTable, progress: Progress, title: str) -> Record:
+    """The one run that a comparison needs. A model that is not ready gets its capacities from entry first."""
+    if model.running:
+        return model.play(progress, title)
+    search = search_for(model, rules.max_rounds, progress)
+    return search.play(reach(search, rules)[0], title)
+
+
 def enter(model: MarketModel, rules: EntryTable, progress: Progress, with_path: bool = True) -> Entry:
     """Let the model's investors enter, and play the market before and after, and along the way."""
     search = search_for(model, rules.max_rounds, progress)

@@ -36,6 +36,8 @@ class Search(ABC):
         self.model, self.max_rounds, self.progress = model, max_rounds, progress
         self.rounds = 0
         self.notices: list[str] = []
+        self._names = [investor.name for investor in model.investors]
+        self._peak_mw = float(model.base.load_mw.max()) or 1.0
 
     @abstractmethod
     def settle(self, held_mw: Mapping[str, float]) -> Outcome:

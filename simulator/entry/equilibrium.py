@@ -67,9 +67,7 @@ class CuttingPlanes(Search):
 
     def __init__(self, model: MarketModel, max_rounds: int, progress: Progress) -> None:
         super().__init__(model, max_rounds, progress)
-        self._names = [investor.name for investor in model.investors]
         self._hurdle = np.array([investor.hurdle_per_mw_year for investor in model.investors]) * model.base.years
-        self._peak_mw = float(model.base.load_mw.max()) or 1.0
         self._experience = self._no_experience({})
         self._last: Solved | None = None
         self.costly_rounds = any(not investor.builds_storage for investor in model.investors)

@@ -49,9 +49,7 @@ class Secants(Search):
 
     def __init__(self, model: MarketModel, max_rounds: int, progress: Progress) -> None:
         super().__init__(model, max_rounds, progress)
-        self._names = [investor.name for investor in model.investors]
         self._fixed = np.array([investor.technology.fixed_cost_per_mw_year for investor in model.investors])
-        self._peak_mw = float(model.base.load_mw.max()) or 1.0
         self._blind = {name for name, policy in model.policies.items() if policy is not Foresight}
         self._guide: Search | None = None
         self._best: tuple[float, Outcome] | None = None

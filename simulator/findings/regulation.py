@@ -11,6 +11,8 @@ from markets.market import Market, Regulation
 from markets.settlement import Record, capacity_credit
 from simulator.wording import figure, some_of
 
+CASE_TITLES = {"no_price_cap": "No price cap", "price_cap": "Price cap", "with_payment": "Cap and payment"}
+
 
 def regulation(
     base: Market, record: Record, replay: Callable[[Regulation], Record]

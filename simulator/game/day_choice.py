@@ -86,13 +86,12 @@ def _before_entry(scenario: Scenario, progress: Progress) -> tuple[Market, Float
     if market.steps * market.step_hours < HOURS - 1e-9:
         hours = market.steps * market.step_hours
         raise InputError(f"{scenario.source}: market.load covers {hours:g} hours, and the game needs a whole day.")
-    model = MarketModel(market, policy="foresight")
+    model = MarketModel(market, policy="foresight", ready=False)
     outcome = search_for(model, scenario.spec.entry.max_rounds, progress).settle({})
     schedule = outcome.schedule
     assert schedule is not None
-    built = model.base.built(outcome.capacity_mw)
-    load_mw, co2_price = built.load_mw + schedule.demand_mw, built.co2_price + schedule.permit_price
-    return replace(built, load_mw=np.maximum(load_mw, 0.0), stores=(), co2_price=co2_price), schedule.price
+    built = model.base.built(outcome.capacity_mw).with_permits(schedule.permit_price)
+    return replace(built, load_mw=np.maximum(built.load_mw + schedule.demand_mw, 0.0), stores=()), schedule.price
 
 
 def _battery(market: Market) -> Battery:

@@ -114,7 +114,7 @@ class Economy:
         return self._search().settle({})
 
     def _search(self) -> Search:
-        return search_for(MarketModel(market_of(self.day)), MAX_SEARCH_ROUNDS, silent)
+        return search_for(MarketModel(market_of(self.day), ready=False), MAX_SEARCH_ROUNDS, silent)
 
 
 @lru_cache(maxsize=32)

@@ -7,7 +7,7 @@ import numpy as np
 from simulator.report import run_entry, run_market, run_welfare
 from simulator.report.cast import Cast, cast_of
 from simulator.report.parts import KeyFigure, Report, Section, Table
-from simulator.report.repeat import scenario_section
+from simulator.report.repeat import flags, scenario_section
 from simulator.studies.calibrate.pieces import CURVE_LABEL, curve_pieces
 from simulator.wording import counted, figure, money, percent
 
@@ -153,8 +153,6 @@ def _accounts(summary: Summary) -> Table:
 
 def _repeat(result: "RunResult") -> Section:
     summary, run = result.summary, result.summary["run"]
-    options = [] if run["entry"] else ["--no-entry"]
-    options += ["--policy", run["policy"]] if run["policy"] else []
-    options += ["--against-planner"] if "planner" in summary else []
+    options = flags({"no_entry": not run["entry"], "policy": run["policy"], "against_planner": "planner" in summary})
     facts = {"Steps": f"{summary['steps']:,} of {figure(summary['step_minutes'])} minutes", "Seed": str(run["seed"])}
     return scenario_section("run", result.scenario, [*options, "--seed", str(run["seed"])], facts)

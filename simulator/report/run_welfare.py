@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from simulator.findings.regulation import CASE_TITLES
 from simulator.report.cast import Cast
 from simulator.report.colours import INK, MUTED, PALE
 from simulator.report.parts import Chart, Section, Table
@@ -13,7 +14,6 @@ from simulator.wording import figure, money, percent
 Summary = dict[str, Any]
 
 MOST_ROWS = 8
-CASE_TITLES = {"no_price_cap": "No price cap", "price_cap": "Price cap", "with_payment": "Cap and payment"}
 
 
 def welfare_section(summary: Summary, cases: tuple[str, str] | None, cast: Cast) -> Section:

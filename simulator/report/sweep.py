@@ -26,7 +26,7 @@ from simulator.report.plot import (
 )
 from simulator.report.repeat import flags, scenario_section, without_folders
 from simulator.result import Result
-from simulator.studies.sweep.table import spelled
+from simulator.studies.sweep.table import spelled, technology_of
 from simulator.wording import figure, money
 
 Row = dict[str, Any]
@@ -105,20 +105,13 @@ def _grid(vary: dict[str, list[Any]], done: Sequence[Row]) -> Grid:
     return Grid(key, values, others, dict(cells))
 
 
-def _technology(field: str) -> str | None:
-    """The name in a field that holds a capacity."""
-    if field.startswith("capacity_mw."):
-        return field.removeprefix("capacity_mw.")
-    return None if field in TITLES else field.removeprefix("entry.technologies.").removesuffix(".power_mw")
-
-
 def _title(field: str) -> tuple[str, str, float]:
-    name = _technology(field)
+    name = technology_of(field)
     return TITLES[field] if name is None else (f"Capacity of {name}", "MW", 1)
 
 
 def _charts(grid: Grid, fields: Sequence[str], command: str) -> list[Chart | None]:
-    capacities = {name: field for field in fields if (name := _technology(field)) is not None}
+    capacities = {name: field for field in fields if (name := technology_of(field)) is not None}
     fields = [field for field in fields if field == "total_cost" or _changes(grid, field)]
     if len(grid.cells) > 1 or not capacities:
         return [_chart(grid, field) for field in fields[:MOST_CHARTS]]

@@ -9,12 +9,12 @@ import pandas as pd
 
 from agents import Policy
 from agents.policies import POLICIES, policy_of
-from markets.errors import InputError, NoAnswerError
+from markets.errors import InputError, NoAnswerError, naming
 from markets.market import Market
 from markets.settlement import Record
 from scenarios import Scenario
 from scenarios.scenario import check_scenario
-from simulator.entry import reach, search_for
+from simulator.entry import play_out
 from simulator.findings.totals import regret
 from simulator.model import MarketModel
 from simulator.progress import Progress, silent
@@ -48,10 +48,8 @@ def compare(
     known = {**POLICIES, **(policies or {})}
     if NO_STORAGE in known:
         raise InputError(f"policies: the name {NO_STORAGE!r} is taken by the market without stores; choose another.")
-    try:
+    with naming(scenario.source):
         records, notices = _play_all(scenario, entry, known, seed, progress)
-    except InputError as error:
-        raise InputError(f"{scenario.source}: {error}") from None
     rows = _rows(records)
     capacity_mw = {store.name: store.discharge_mw for store in records["foresight"].market.stores}
     run = {"scenario": scenario.name, "version": __version__, "seed": seed, "entry": entry}
@@ -79,11 +77,8 @@ def _play_all(
     scenario: Scenario, entry: bool, known: Mapping[str, type[Policy]], seed: int, progress: Progress
 ) -> tuple[dict[str, Record], list[str]]:
     def foreseen(market: Market, title: str) -> Record:
-        model = MarketModel(market, seed=seed, policy="foresight")
-        if not (entry and model.investors):
-            return model.play(progress, title)
-        search = search_for(model, scenario.spec.entry.max_rounds, progress)
-        return search.play(reach(search, scenario.spec.entry)[0], title)
+        model = MarketModel(market, seed=seed, policy="foresight", ready=not (entry and market.candidates))
+        return play_out(model, scenario.spec.entry, progress, title)
 
     first = foreseen(scenario.market, "Policy foresight")
     if not first.market.trading_stores:

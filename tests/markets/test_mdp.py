@@ -168,6 +168,7 @@ def test_the_mix_under_foresight_is_that_of_a_plain_lp(round_trip):
 
 
 def test_a_chain_that_almost_never_moves_gives_no_answer():
-    model, _ = build_model(chain_market([1, 3], [[1e12, 1], [1, 1e12]], HELD, UNIT), max_iterations=1000)
+    market = chain_market([1, 3], [[1e12, 1], [1, 1e12]], HELD, UNIT)
+    model, _ = build_model(replace(market, uncertainty=replace(market.uncertainty, max_iterations=1000)))
     with pytest.raises(NoAnswerError, match="did not converge in 1,000 iterations"):
         optimal_mix(model)

@@ -28,7 +28,7 @@ def hold_renewables(market: Market) -> Market:
     return replace(market, plants=tuple(replace(p, invest=False) if p.renewable else p for p in market.plants))
 
 
-def build_model(market: Market, max_iterations: int = 1_000_000) -> tuple[Model, tuple[str, ...]]:
+def build_model(market: Market) -> tuple[Model, tuple[str, ...]]:
     """The model, and a notice for each way in which it departs from the market."""
     store = _pool([store for store in market.stores if store.can_trade])
     held = hold_renewables(market)
@@ -39,6 +39,7 @@ def build_model(market: Market, max_iterations: int = 1_000_000) -> tuple[Model,
         cells = min(cells, max(MAX_STATES // chain.transitions[..., 0].size - 1, FEWEST_CELLS // 2))
     fleet = _fleet(held, floor=-np.inf if _is_lossless(store) and chain.levels_mw[0] >= 0 else 0.0)
     other_cost = sum(_renewable_cost(plant, market.co2_price) for plant in held.plants if plant.renewable)
+    max_iterations = market.uncertainty.max_iterations
     model = Model(chain, find_regimes(chain), fleet, store, step_mw, cells, whole_steps, other_cost, max_iterations)
     if model.states > MAX_STATES:
         raise InputError(

@@ -1,9 +1,8 @@
 """The least-cost plan of one store, along a staircase of prices or as a price taker."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from markets.assets import Floats, Store
+from markets.assets import Flags, Floats, Store
 from markets.errors import NoAnswerError
 from markets.optimal.single import kernel, sides
 from markets.optimal.single.convex import Reservoir, cheapest_path
@@ -90,7 +89,7 @@ def _reservoir(store: Store, step_hours: float, min_fill: float = 0.0) -> Reserv
     return Reservoir(retention, float(min_fill * store.energy_mwh), float(store.energy_mwh), opening_mwh)
 
 
-def _both_pay(moves: Moves) -> NDArray[np.bool_]:
+def _both_pay(moves: Moves) -> Flags:
     """The steps in which the first MWh drawn from stock earns more than the first MWh put in costs."""
     both = (moves.start[:-1] < moves.turn) & (moves.turn < moves.start[1:])
     turns = moves.turn[both]

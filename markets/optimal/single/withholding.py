@@ -11,7 +11,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from markets.assets import Floats, Store
+from markets.assets import Floats, Ints, Store
 from markets.compiled import compiled
 from markets.errors import NoAnswerError
 from markets.optimal.live.stock_value import Physics
@@ -51,7 +51,7 @@ def withhold(store: Store, supply: ResidualSupply, step_hours: float, others_mw:
 
 def _choices(
     store: Store, supply: ResidualSupply, step_hours: float, others_mw: Floats, opening_mwh: float
-) -> Iterable[NDArray[np.int64]]:
+) -> Iterable[Ints]:
     """For each opening stock worth trying, the stair of each step."""
     physics, steps = Physics.of(store, step_hours), supply.steps
     steps_to_fill = store.energy_mwh / (step_hours * min(store.charge_mw, store.discharge_mw))
@@ -63,7 +63,7 @@ def _choices(
     return (_best_stairs(supply, others_mw, physics, cells, opening) for opening in sorted(openings))
 
 
-def _on_stairs(supply: ResidualSupply, others_mw: Floats, stair: NDArray[np.int64]) -> ResidualSupply:
+def _on_stairs(supply: ResidualSupply, others_mw: Floats, stair: Ints) -> ResidualSupply:
     """What the store can count on: any flow from zero to its stair's far edge at that stair's price, or better.
 
     Beyond that it may still buy, at a price so high that it does so only if it must.
@@ -78,9 +78,7 @@ def _on_stairs(supply: ResidualSupply, others_mw: Floats, stair: NDArray[np.int6
 
 
 @compiled
-def _best_stairs(
-    supply: ResidualSupply, others_mw: Floats, store: Physics, cells: int, opening: int
-) -> NDArray[np.int64]:
+def _best_stairs(supply: ResidualSupply, others_mw: Floats, store: Physics, cells: int, opening: int) -> Ints:
     """Step back through the profit still to come from each cell of stock, and then follow the best moves."""
     steps, width = len(others_mw), store.energy_mwh / cells
     later, best, queue = np.empty(cells + 1), np.empty(cells + 1), np.empty(cells + 1, np.int64)
@@ -134,9 +132,7 @@ def _reach(
 
 
 @compiled
-def _improve(
-    later: Floats, worth: float, reach: int, best: Floats, landing: NDArray[np.int16], queue: NDArray[np.int64]
-) -> None:
+def _improve(later: Floats, worth: float, reach: int, best: Floats, landing: NDArray[np.int16], queue: Ints) -> None:
     """Offer each cell the best move of up to `reach` cells at `worth` a cell: the maximum of a sliding window."""
     head = tail = 0
     for k in range(len(later)):

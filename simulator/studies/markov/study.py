@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from markets.chain import History, market_history, utc_offset_hours
-from markets.errors import InputError
+from markets.chain import History, market_history, rounded, utc_offset_hours
+from markets.errors import InputError, naming
 from markets.optimal.mdp.model import build_model, hold_renewables
 from markets.optimal.mdp.policy import Model, Operation
 from scenarios import Scenario
@@ -52,10 +52,8 @@ def markov(
     _check_options(reserve_mwh, quantile, draws)
     names, strict = chosen_comparisons(compare)
     market = scenario.market
-    try:
-        model, notices = build_model(market, scenario.spec.uncertainty.max_iterations)
-    except InputError as error:
-        raise InputError(f"{scenario.source}: {error}") from None
+    with naming(scenario.source):
+        model, notices = build_model(market)
     if reserve_mwh is not None and reserve_mwh > model.store.energy_mwh:
         raise InputError(
             f"--reserve-mwh: {reserve_mwh:g} is more than the store holds, {model.store.energy_mwh:g} MWh."
@@ -97,7 +95,7 @@ def _rounding_notice(model: Model, data: History | None) -> list[str]:
     if data is None or model.chain.visits is None:
         return []
     load_mw, step_mw = data.load_mw, model.step_mw
-    moved_mw = np.abs(load_mw - step_mw * np.round(load_mw / step_mw)).mean()
+    moved_mw = np.abs(load_mw - rounded(load_mw, step_mw)).mean()
     if moved_mw <= NOTABLE_ROUNDING * np.abs(load_mw).mean():
         return []
     return [

@@ -13,8 +13,7 @@ from markets.assets import HOURS_PER_YEAR, Floats
 from markets.errors import InputError
 from scenarios.series.layout import Kind
 from scenarios.series.options import listed, quoted
-from scenarios.series.reader import request_for
-from scenarios.series.table import Table
+from scenarios.series.reader import opened, request_for
 from scenarios.timeline import Wanted, line_up
 from simulator.studies.value.prices import Prices, load_prices
 
@@ -100,12 +99,8 @@ def _check(system: System) -> None:
 def _names(path: str | os.PathLike[str], options: Mapping[str, Any]) -> list[str]:
     """Of the columns that hold numbers."""
     request = request_for(path, {key: value for key, value in options.items() if key != "step_minutes"})
-    try:
-        layout = Table(Path(path), request).layout
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    with opened(Path(), request) as table:
+        layout = table.layout
     return [name for name, kind in zip(layout.names, layout.kinds, strict=True) if kind is Kind.NUMBER]
 
 

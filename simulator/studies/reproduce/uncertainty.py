@@ -63,7 +63,7 @@ def without_data(progress: Progress) -> Iterator[Figure]:
 
 def _small_model(value_of_lost_load: float = 8) -> Model:
     scenario = scenarios.load("markov-toy", {"market.value_of_lost_load": value_of_lost_load})
-    return build_model(scenario.market, scenario.spec.uncertainty.max_iterations)[0]
+    return build_model(scenario.market)[0]
 
 
 def _small_case() -> Iterator[Figure]:

@@ -57,6 +57,15 @@ def headlines(command: str, columns: Sequence[str]) -> list[str]:
     return [column for pattern in HEADLINES[command] for column in columns if fnmatchcase(column, pattern)]
 
 
+def technology_of(headline: str) -> str | None:
+    """The name in a headline that holds a capacity."""
+    if headline.startswith("capacity_mw."):
+        return headline.removeprefix("capacity_mw.")
+    if headline.startswith("entry.technologies."):
+        return headline.removeprefix("entry.technologies.").removesuffix(".power_mw")
+    return None
+
+
 def finding(rows: Sequence[Row], keys: Sequence[str]) -> str:
     done = [row for row in rows if row["status"] == "ok"]
     if not done:

@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,7 +12,7 @@ import numpy as np
 from markets.assets import HOURS_PER_YEAR, Floats
 from markets.errors import InputError
 from scenarios import TimeSeries, limits, read_series, synthetic
-from scenarios.series.units import to_per_mwh
+from scenarios.series.units import megawatts_per, to_per_mwh
 from simulator.wording import figure
 
 if TYPE_CHECKING:
@@ -161,7 +160,7 @@ def _timed(source: Any, timezone: str | None) -> TimeSeries:
 
 def _per_mwh(series: TimeSeries, source: str) -> TimeSeries:
     unit = series.unit or ""
-    if re.fullmatch(r"[kMGT]Wh?|%", unit):
+    if megawatts_per(unit) or unit == "%":
         notice = f"{source}: column {series.column!r} is in {unit}, which is not a price. Check --column."
         return replace(series, notices=(*series.notices, notice))
     if conversion := to_per_mwh(unit):
