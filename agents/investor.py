@@ -4,9 +4,9 @@ import mesa
 
 from markets.assets import Floats, Plant, Store
 from markets.market import Market
-from markets.optimal.single.plans import best_profit, plan_convex
-from markets.schedule import Sides
+from markets.schedule import StoreDirections
 from markets.settlement import Record, payment_per_mw_year
+from markets.solvers.one_store.plans import best_profit, plan_convex
 from markets.supply import flat_supply
 
 
@@ -25,18 +25,18 @@ class Investor(mesa.Agent):
     def builds_storage(self) -> bool:
         return isinstance(self.technology, Store)
 
-    def appraise(self, price: Floats, permit_price: float = 0.0, sides: Sides | None = None) -> float:
+    def appraise(self, price: Floats, permit_price: float = 0.0, allowed: StoreDirections | None = None) -> float:
         """The net profit per year of one more MW that foresaw these prices and moved none.
 
-        With `sides`, a store is held to them and otherwise free to go both ways, as in the convex dispatch.
+        With `allowed`, a store is held to them and otherwise free to go both ways, as in the convex dispatch.
         """
         market, technology = self._market, self.technology
         if isinstance(technology, Plant):
             profit = float(technology.margin_per_mw(price, market.co2_price + permit_price).sum()) * market.step_hours
-        elif sides is None:
+        elif allowed is None:
             profit = best_profit(technology, price, market.step_hours)
         else:
-            plan = plan_convex(technology, flat_supply(price), market.step_hours, directions=sides.get(self.name))
+            plan = plan_convex(technology, flat_supply(price), market.step_hours, directions=allowed.get(self.name))
             profit = plan.profit(price, technology.variable_cost, market.step_hours)
         return profit / market.years - self.hurdle_per_mw_year
 

@@ -20,9 +20,9 @@ from scipy.optimize import linprog
 import scenarios
 import simulator
 from markets.assets import HOURS_PER_YEAR, Floats
-from markets.optimal.mdp.mix import optimal_mix
-from markets.optimal.mdp.model import build_model
-from markets.optimal.mdp.policy import Model, Solver
+from markets.solvers.markov_mix.mix import optimal_mix
+from markets.solvers.markov_mix.model import build_model
+from markets.solvers.markov_mix.policy import Model, Solver
 
 Answer = TypeVar("Answer")
 

@@ -17,8 +17,8 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from markets.assets import Floats, Store
-from markets.optimal.single.plans import best_profit
-from simulator.studies.value.prices import load_prices
+from markets.solvers.one_store.plans import best_profit
+from simulator.jobs.value.prices import load_prices
 
 HYDRO = Store("10 hours, 80%", 1, 1, 10, 0.8)
 BATTERY = Store("2 hours, 90%", 1, 1, 2, 0.9)

@@ -11,7 +11,7 @@ from markets.assets import Floats
 Directions = NDArray[np.int8]
 """For each step, which way a store may go: CHARGE_ONLY, DISCHARGE_ONLY or EITHER."""
 CHARGE_ONLY, EITHER, DISCHARGE_ONLY = -1, 0, 1
-Sides = Mapping[str, Directions]
+StoreDirections = Mapping[str, Directions]
 """Directions by store; one that is not named may go either way, or both."""
 
 

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from markets.assets import Store
 from markets.errors import InputError, suggest
-from markets.finance import Costs
+from markets.valuation.finance import Costs
 from scenarios import limits
 from scenarios.problems import checked
 from scenarios.schema import Amount, Table

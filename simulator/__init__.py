@@ -11,31 +11,31 @@ from simulator.version import __version__
 if TYPE_CHECKING:
     from markets.errors import InputError, NoAnswerError
     from simulator.game.rehearsal import rehearse
+    from simulator.jobs.calibrate.study import calibrate
+    from simulator.jobs.compare.study import compare
+    from simulator.jobs.markov.study import markov
+    from simulator.jobs.plan.study import plan
+    from simulator.jobs.read.study import read
+    from simulator.jobs.reproduce.study import reproduce
+    from simulator.jobs.run.study import run
+    from simulator.jobs.size.study import size
+    from simulator.jobs.sweep.study import sweep
+    from simulator.jobs.value.study import value
     from simulator.model import MarketModel
-    from simulator.running import run
-    from simulator.studies.calibrate.study import calibrate
-    from simulator.studies.compare import compare
-    from simulator.studies.markov.study import markov
-    from simulator.studies.plan.study import plan
-    from simulator.studies.read import read
-    from simulator.studies.reproduce import reproduce
-    from simulator.studies.sweep.study import sweep
-    from simulator.studies.value.size import size
-    from simulator.studies.value.study import value
 
 _HOMES = {
-    "reproduce": "simulator.studies.reproduce",
-    "compare": "simulator.studies.compare",
-    "sweep": "simulator.studies.sweep.study",
-    "size": "simulator.studies.value.size",
-    "value": "simulator.studies.value.study",
-    "calibrate": "simulator.studies.calibrate.study",
-    "read": "simulator.studies.read",
-    "plan": "simulator.studies.plan.study",
-    "markov": "simulator.studies.markov.study",
+    "reproduce": "simulator.jobs.reproduce.study",
+    "compare": "simulator.jobs.compare.study",
+    "sweep": "simulator.jobs.sweep.study",
+    "size": "simulator.jobs.size.study",
+    "value": "simulator.jobs.value.study",
+    "calibrate": "simulator.jobs.calibrate.study",
+    "read": "simulator.jobs.read.study",
+    "plan": "simulator.jobs.plan.study",
+    "markov": "simulator.jobs.markov.study",
     "rehearse": "simulator.game.rehearsal",
     "MarketModel": "simulator.model",
-    "run": "simulator.running",
+    "run": "simulator.jobs.run.study",
     "InputError": "markets.errors",
     "NoAnswerError": "markets.errors",
 }

@@ -6,9 +6,9 @@ from dataclasses import replace
 import mesa
 
 from agents import Generator, Investor, Outlook, Policy, Storage, SystemOperator
+from agents.mixed_policies import find_schedule
 from agents.policies import POLICIES, policy_of
-from agents.policies.first_mw import SPECK, FirstMw
-from agents.rehearsal import find_schedule
+from agents.policies.first_mw import TINY_MW, FirstMw
 from markets.errors import InputError, suggest
 from markets.market import Market
 from markets.orders import OrderBook
@@ -86,7 +86,7 @@ class MarketModel(mesa.Model):
             investor.capacity_mw = float(capacity_mw.get(investor.name, investor.capacity_mw))
         market = self.market = self.base.built({investor.name: investor.capacity_mw for investor in self.investors})
         policies = {store.name: self.policies[store.name] for store in market.trading_stores}
-        self.schedule = schedule = schedule or find_schedule(market, policies, self._rehearse)
+        self.schedule = schedule = schedule or find_schedule(market, policies, self._trial_run)
         outlook = Outlook(market, self._run_seed, policies, schedule)
 
         for agent in self._cast:
@@ -99,8 +99,8 @@ class MarketModel(mesa.Model):
         ]
         unbuilt = ((unit, self.policies[unit.name]) for unit in self.base.entrants if unit.name not in policies)
         firsts = [FirstMw(unit, outlook, policy) for unit, policy in unbuilt if not policy.needs_schedule]
-        self._specks = [Storage(self, first.store, first, market, book) for first in firsts]
-        self.traders: list[Generator | Storage] = [*self.generators, *self.stores, *self._specks]
+        self._first_mws = [Storage(self, first.store, first, market, book) for first in firsts]
+        self.traders: list[Generator | Storage] = [*self.generators, *self.stores, *self._first_mws]
         self.operator = SystemOperator(self, market, book, schedule.price if schedule else None)
         self._cast = [*self.traders, self.operator]
         self.steps_played, self.running = 0, True
@@ -124,10 +124,10 @@ class MarketModel(mesa.Model):
             permit_price=self.schedule.permit_price if self.schedule else 0.0,
             lower_bound=self.schedule.lower_bound if self.schedule else None,
         )
-        used = {s.name: record.refill_cost(s.store, s.initial_stock_mwh - s.stock_mwh) for s in self._specks}
-        return replace(record, first_mw_profit={s.name: (s.profit - used[s.name]) / SPECK for s in self._specks})
+        used = {s.name: record.refill_cost(s.store, s.initial_stock_mwh - s.stock_mwh) for s in self._first_mws}
+        return replace(record, first_mw_profit={s.name: (s.profit - used[s.name]) / TINY_MW for s in self._first_mws})
 
-    def _rehearse(self, schedule: Schedule) -> Record:
+    def _trial_run(self, schedule: Schedule) -> Record:
         self.build({}, schedule)
         return self.play()
 

@@ -6,22 +6,22 @@ from agents.policies.base import Outlook, Policy
 from markets.assets import Store
 from markets.orders import Bid, BidCurve, Notice
 
-SPECK = 2.0**-70
+TINY_MW = 2.0**-70
 """Its size in MW: lost in the rounding of any other order, and exact to scale by."""
 
 
 class FirstMw(Policy):
-    """Lets a policy run a store of one MW, and shrinks its bids to a speck."""
+    """Lets a policy run a store of one MW, and shrinks its bids to `TINY_MW`."""
 
     def __init__(self, unit: Store, outlook: Outlook, policy: type[Policy]) -> None:
-        super().__init__(unit.scaled(SPECK), outlook)
+        super().__init__(unit.scaled(TINY_MW), outlook)
         self._policy = policy(unit, outlook)
-        self.initial_stock_mwh = self._policy.initial_stock_mwh * SPECK
+        self.initial_stock_mwh = self._policy.initial_stock_mwh * TINY_MW
 
     def bid(self, notice: Notice, stock_mwh: float) -> Bid | BidCurve:
-        terms = self._policy.bid(notice, stock_mwh / SPECK)
+        terms = self._policy.bid(notice, stock_mwh / TINY_MW)
         if isinstance(terms, BidCurve):
-            return BidCurve(np.multiply(terms.stock_mwh, SPECK), terms.reserve_value)
+            return BidCurve(np.multiply(terms.stock_mwh, TINY_MW), terms.reserve_value)
         if isinstance(terms, Bid):
-            return Bid(terms[0], terms[1], terms[2] * SPECK, terms[3] * SPECK, terms[4] * SPECK, terms[5])
+            return Bid(terms[0], terms[1], terms[2] * TINY_MW, terms[3] * TINY_MW, terms[4] * TINY_MW, terms[5])
         return terms

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agents.policies.base import Outlook, Policy
-from agents.policies.following import Follower
+from agents.policies.plan_keeper import PlanKeeper
 from markets.assets import Store
 from markets.orders import Bid, Notice
 
@@ -23,8 +23,8 @@ class Foresight(Policy):
         plan, price = outlook.schedule.plans[store.name], outlook.schedule.price
         self.initial_stock_mwh = plan.initial_stock_mwh
         planned_jointly = all(issubclass(policy, Foresight) for policy in outlook.policies.values())
-        self._follower = None if planned_jointly else Follower(store, outlook)
-        if self._follower:
+        self._keeper = None if planned_jointly else PlanKeeper(store, outlook)
+        if self._keeper:
             return
         buy, sell = store.buy_price(plan.reserve_value), store.sell_price(plan.reserve_value)
         # In theory these prices already support the plan. Make that hold to the last digit, and in the steps in which
@@ -39,6 +39,6 @@ class Foresight(Policy):
         self._terms = np.column_stack([buy, sell, plan.net_mw, unlimited, unlimited, plan.reserve_value])
 
     def bid(self, notice: Notice, stock_mwh: float) -> Bid:
-        if self._follower:
-            return self._follower.bid(notice.step, stock_mwh)
+        if self._keeper:
+            return self._keeper.bid(notice.step, stock_mwh)
         return Bid._make(self._terms[notice.step].tolist())

@@ -7,10 +7,10 @@ import numpy as np
 from agents.policies.base import Outlook, Policy
 from agents.policies.fleet import fleet_factor
 from markets.assets import Store
-from markets.optimal.live.beliefs import Beliefs
-from markets.optimal.live.reserve_values import ReserveValues, as_learned
-from markets.optimal.live.stock_value import Physics
 from markets.orders import BidCurve, Notice
+from markets.solvers.markov_policy.beliefs import Beliefs
+from markets.solvers.markov_policy.reserve_values import ReserveValues, as_learned
+from markets.solvers.markov_policy.stock_value import Physics
 
 
 class Markov(Policy):

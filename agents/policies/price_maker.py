@@ -1,7 +1,7 @@
 """Market power: trade what maximizes the store's own profit at the prices that it causes."""
 
 from agents.policies.base import Outlook, Policy
-from agents.policies.following import Follower
+from agents.policies.plan_keeper import PlanKeeper
 from markets.assets import Store
 from markets.orders import Bid, Notice
 
@@ -9,7 +9,7 @@ from markets.orders import Bid, Notice
 class PriceMaker(Policy):
     """The store foresees the run and the other stores' flows, and withholds where more would spoil its price.
 
-    Its plan comes from `markets.optimal.single.withholding`, by way of the schedule.
+    Its plan comes from `markets.solvers.one_store.withholding`, by way of the schedule.
     """
 
     needs_schedule = True
@@ -18,7 +18,7 @@ class PriceMaker(Policy):
         super().__init__(store, outlook)
         assert outlook.schedule is not None
         self.initial_stock_mwh = outlook.schedule.plans[store.name].initial_stock_mwh
-        self._follower = Follower(store, outlook)
+        self._keeper = PlanKeeper(store, outlook)
 
     def bid(self, notice: Notice, stock_mwh: float) -> Bid:
-        return self._follower.bid(notice.step, stock_mwh)
+        return self._keeper.bid(notice.step, stock_mwh)

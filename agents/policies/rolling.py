@@ -9,8 +9,8 @@ from agents.policies.fleet import SMALL, fleet_factor, power_mw
 from agents.policies.foresight import Foresight
 from markets.assets import Floats, Store
 from markets.market import Market
-from markets.optimal.live.stock_value import Physics, look_ahead
 from markets.orders import BidCurve, Notice
+from markets.solvers.markov_policy.stock_value import Physics, look_ahead
 from markets.supply import MeritOrder, ResidualSupply
 
 ERROR_MEMORY_HOURS = 12.0

@@ -8,8 +8,8 @@ from markets.errors import NoAnswerError
 from markets.schedule import Schedule
 from markets.settlement import Record
 from simulator.model import MarketModel
+from simulator.output.wording import counted, figure
 from simulator.progress import Progress
-from simulator.wording import counted, figure
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,12 +17,12 @@ import numpy as np
 from agents import Investor
 from markets.assets import Flags, Floats
 from markets.errors import NoAnswerError
-from markets.optimal.dispatch import Solved
-from markets.optimal.foresight import foresee, one_way
-from markets.optimal.permits import solve_within_cap
-from markets.optimal.planes import Planes
-from markets.schedule import Sides
+from markets.schedule import StoreDirections
 from markets.settlement import rating_mw
+from markets.solvers.cutting_planes import Planes
+from markets.solvers.many_stores.dispatch import Solved
+from markets.solvers.many_stores.foresight import foresee, one_way
+from markets.solvers.many_stores.permits import solve_within_cap
 from simulator.entry.base import Outcome, Search
 from simulator.model import MarketModel
 from simulator.progress import Progress
@@ -45,10 +45,10 @@ class Round:
 
 
 class Experience:
-    """The planes of all rounds so far, each with its prices. They hold for stores that keep to `sides`."""
+    """The planes of all rounds so far, each with its prices. They hold for stores that keep to `allowed`."""
 
-    def __init__(self, length_mw: float, slope: float, sides: Sides) -> None:
-        self.sides = sides
+    def __init__(self, length_mw: float, slope: float, allowed: StoreDirections) -> None:
+        self.allowed = allowed
         self.planes = Planes(length_mw, slope)
         self.prices: list[tuple[Floats, float]] = []
 
@@ -78,21 +78,21 @@ class CuttingPlanes(Search):
             self.count_round(held_mw)
             solved = foresee(base.built(held_mw), self._last)
         else:
-            solved = one_way(lambda sides, start: self._descend(held_mw, sides, start or self._last), base.entrants)
+            solved = one_way(lambda allowed, start: self._descend(held_mw, allowed, start or self._last), base.entrants)
         self._last, capacity_mw = solved, self._capacity_mw(solved)
         profits = {investor.name: _expected(investor, solved) for investor in self.model.investors}
         cost = solved.schedule.cost + float(self._hurdle @ capacity_mw)
         return Outcome(dict(zip(self._names, capacity_mw.tolist(), strict=True)), profits, cost, solved.schedule)
 
-    def _descend(self, held_mw: Mapping[str, float], sides: Sides, start: Solved | None) -> Solved:
+    def _descend(self, held_mw: Mapping[str, float], allowed: StoreDirections, start: Solved | None) -> Solved:
         """Run rounds until the blended prices leave no profit."""
-        experience = self._no_experience(sides) if sides else self._experience
+        experience = self._no_experience(allowed) if allowed else self._experience
         free = np.array([name not in held_mw for name in self._names])
         floor = np.array([held_mw.get(name, 0.0) for name in self._names])
         roof = np.where(free, np.inf, floor)
         proposal = np.clip(self._capacity_mw(start) if start else self._first_proposal(), floor, roof)
         best = self._try(proposal, experience, start)
-        radius, blends = self._peak_mw * (0.001 if sides else 0.05), 0
+        radius, blends = self._peak_mw * (0.001 if allowed else 0.05), 0
         for _ in range(self.max_rounds):
             centre, noise = best.capacity_mw, self._noise(best)
             box = np.maximum(centre - radius, floor), np.minimum(centre + radius, roof)
@@ -100,8 +100,8 @@ class CuttingPlanes(Search):
             promised, stride = best.cost - lowest.value, float(np.abs(lowest.point - centre).max())
             if promised <= noise:
                 blends += 1
-                blended = self._without_crumbs(best, free, experience).at_prices(*experience.blend(lowest.weights))
-                if self._profit_left(blended, free, sides) <= PROFIT_TOLERANCE * (100 if blends > PATIENCE else 1):
+                blended = self._rounded_to_zero(best, free, experience).at_prices(*experience.blend(lowest.weights))
+                if self._profit_left(blended, free, allowed) <= PROFIT_TOLERANCE * (100 if blends > PATIENCE else 1):
                     return blended
                 if blends > 3 * PATIENCE:
                     raise NoAnswerError("entry did not converge: no prices were found that leave every profit at zero.")
@@ -120,13 +120,13 @@ class CuttingPlanes(Search):
         lost_peak = self._peak_mw * self.model.base.scarcity_price * self.model.base.step_hours
         return COST_TOLERANCE * (abs(best.cost) + float(self._hurdle @ best.capacity_mw) + 10 * lost_peak)
 
-    def _without_crumbs(self, best: Round, free: Flags, experience: Experience) -> Solved:
+    def _rounded_to_zero(self, best: Round, free: Flags, experience: Experience) -> Solved:
         """The best round, with capacities that are zero but for rounding at zero."""
-        crumbs = free & (best.capacity_mw > 0) & (best.capacity_mw < 1e-10 * self._peak_mw)
-        if not crumbs.any():
+        negligible = free & (best.capacity_mw > 0) & (best.capacity_mw < 1e-10 * self._peak_mw)
+        if not negligible.any():
             return best.solved
-        capacity_mw = dict(zip(self._names, np.where(crumbs, 0.0, best.capacity_mw).tolist(), strict=True))
-        return solve_within_cap(self.model.base.built(capacity_mw), experience.sides, best.solved)
+        capacity_mw = dict(zip(self._names, np.where(negligible, 0.0, best.capacity_mw).tolist(), strict=True))
+        return solve_within_cap(self.model.base.built(capacity_mw), experience.allowed, best.solved)
 
     def _try_towards(self, proposal: Floats, experience: Experience, best: Round) -> Round:
         ceiling = best.cost + self._noise(best)
@@ -142,19 +142,19 @@ class CuttingPlanes(Search):
         capacity_mw = dict(zip(self._names, proposal.tolist(), strict=True))
         self.count_round(capacity_mw)
         outlay = float(self._hurdle @ proposal)
-        solved = solve_within_cap(self.model.base.built(capacity_mw), experience.sides, start, ceiling - outlay)
-        experience.planes.add(proposal, solved.bound + outlay, -self._appraisals(solved, experience.sides))
+        solved = solve_within_cap(self.model.base.built(capacity_mw), experience.allowed, start, ceiling - outlay)
+        experience.planes.add(proposal, solved.bound + outlay, -self._appraisals(solved, experience.allowed))
         experience.prices.append((solved.schedule.price, solved.schedule.permit_price))
         return Round(proposal, solved.bound + outlay, solved)
 
-    def _appraisals(self, solved: Solved, sides: Sides) -> Floats:
+    def _appraisals(self, solved: Solved, allowed: StoreDirections) -> Floats:
         """The net profit of one more MW of each technology, over the run."""
         price, permit_price = solved.schedule.price, solved.schedule.permit_price
-        return np.array([i.appraise(price, permit_price, sides) for i in self.model.investors]) * solved.market.years
+        return np.array([i.appraise(price, permit_price, allowed) for i in self.model.investors]) * solved.market.years
 
-    def _profit_left(self, solved: Solved, free: Flags, sides: Sides) -> float:
+    def _profit_left(self, solved: Solved, free: Flags, allowed: StoreDirections) -> float:
         """The largest gain from building one MW more or less, as a share of its fixed cost."""
-        share = self._appraisals(solved, sides) / self._hurdle
+        share = self._appraisals(solved, allowed) / self._hurdle
         return float(np.where(self._capacity_mw(solved) > 0, np.abs(share), share)[free].max())
 
     def _capacity_mw(self, solved: Solved) -> Floats:
@@ -168,8 +168,8 @@ class CuttingPlanes(Search):
         firm = sum(plant.invest and not plant.renewable for plant in base.plants)
         return np.array([0.0 if i.builds_storage else short_mw / max(firm, 1) for i in self.model.investors])
 
-    def _no_experience(self, sides: Sides) -> Experience:
-        return Experience(1e-3 * self._peak_mw, float(self._hurdle.mean()) if self._names else 1.0, sides)
+    def _no_experience(self, allowed: StoreDirections) -> Experience:
+        return Experience(1e-3 * self._peak_mw, float(self._hurdle.mean()) if self._names else 1.0, allowed)
 
 
 def _expected(investor: Investor, solved: Solved) -> float:

@@ -8,7 +8,7 @@ from agents import Investor
 from markets.errors import NoAnswerError
 from markets.settlement import Record
 from simulator.entry.base import Outcome, Search
-from simulator.wording import figure
+from simulator.output.wording import figure
 
 SHARES = (0.125, 0.25, 0.5, 0.75, 1.25, 1.5)
 SHARES_IF_COSTLY = (0.5, 1.5)

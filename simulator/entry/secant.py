@@ -14,16 +14,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linprog, nnls
 
+from agents.mixed_policies import emptied
 from agents.policies.foresight import Foresight
-from agents.rehearsal import emptied
 from markets.assets import Flags, Floats
 from markets.errors import NoAnswerError
 from markets.schedule import Schedule
 from simulator.entry.base import Outcome, Search
 from simulator.entry.equilibrium import CuttingPlanes
 from simulator.model import MarketModel
+from simulator.output.wording import figure, percent
 from simulator.progress import Progress
-from simulator.wording import figure, percent
 
 AIM, TOLERANCE = 0.005, 0.02
 """The net profit that may be left, as a share of fixed cost: at first, and once the aim has proved out of reach."""
@@ -114,8 +114,8 @@ class Secants(Search):
         limit = ROUNDS_PER_TECHNOLOGY * int(self._free.sum())
         if len(self._trials) >= min(self.max_rounds, limit):
             raise self._failure("Raise entry.max_rounds." if self.max_rounds < limit else "Try the myopic entry.rule.")
-        crumbs = self._free & (capacity_mw < 1e-9 * self._peak_mw)
-        outcome = self._round(dict(zip(self._names, np.where(crumbs, 0.0, capacity_mw).tolist(), strict=True)))
+        negligible = self._free & (capacity_mw < 1e-9 * self._peak_mw)
+        outcome = self._round(dict(zip(self._names, np.where(negligible, 0.0, capacity_mw).tolist(), strict=True)))
         trial = self._trial(outcome)
         self._trials.append(trial)
         if self._best is None or self._left(trial).max() < self._best[0]:

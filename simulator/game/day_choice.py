@@ -12,7 +12,7 @@ import numpy as np
 from markets.assets import Floats, Plant
 from markets.errors import InputError
 from markets.market import Market
-from markets.optimal.single.plans import best_profit
+from markets.solvers.one_store.plans import best_profit
 from scenarios import Scenario
 from simulator.entry import search_for
 from simulator.game.day import DAYS_PER_YEAR, hourly, resized, unit_store
@@ -20,8 +20,8 @@ from simulator.game.economy import Economy, economy_of, play_leases, prices_with
 from simulator.game.records import HOURS, Battery, Day, Fleet
 from simulator.game.rounds import SHOCKS
 from simulator.model import MarketModel
+from simulator.output.wording import figure
 from simulator.progress import Progress
-from simulator.wording import figure
 
 FREE_ENTRY_MW_PER_TEAM = 50.0
 BEST_PAYBACK, PAYBACKS = 2.7, (2.0, 4.0)

@@ -8,7 +8,7 @@ from typing import Any
 from simulator.game.records import Entry
 from simulator.game.rounds import PREDICTIONS, SCRIPTS, Prediction
 from simulator.game.state import Game
-from simulator.wording import figure
+from simulator.output.wording import figure
 
 
 def spread(price: Sequence[float]) -> float:

@@ -10,7 +10,7 @@ from simulator.game.refusal import Refusal
 from simulator.game.roster import MAX_NAME_LENGTH
 from simulator.game.rounds import PREDICTIONS, QUESTION, SLIDES
 from simulator.game.state import Game
-from simulator.wording import figure
+from simulator.output.wording import figure
 
 FOLDER = Path(__file__).parent
 COLUMNS = (

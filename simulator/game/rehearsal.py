@@ -13,8 +13,8 @@ from simulator.game.host import set_up
 from simulator.game.records import Recipe, Setup
 from simulator.game.rounds import LESSON, parse_rounds
 from simulator.game.state import Game
+from simulator.output.result import Result
 from simulator.progress import Progress, silent
-from simulator.result import Result
 
 AT_THE_END = ("installed_mw", "free_entry_mw", "monopoly_mw", "cournot_mw", "profit_per_mw", "spread", "spread_without")
 

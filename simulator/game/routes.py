@@ -14,12 +14,12 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.requests import ClientDisconnect
 
-from simulator.files import csv_text
 from simulator.game import access, commands, export, roster, views
 from simulator.game.host import Host
 from simulator.game.records import Team
 from simulator.game.refusal import Refusal
 from simulator.game.state import Game
+from simulator.output.files import csv_text
 
 MAX_BODY_BYTES = 4096
 TICK_SECONDS = 0.2

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from markets.optimal.single.plans import plan_exact
 from markets.settlement import Record
+from markets.solvers.one_store.plans import plan_exact
 from markets.supply import flat_supply
 from simulator.game import bots
 from simulator.game.day import BATTERY, hourly, in_other_weather, unit_store

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 import scenarios
 import simulator
 from markets.assets import Store
-from markets.optimal.live.stock_value import Physics, iterate_days
+from markets.solvers.markov_policy.stock_value import Physics, iterate_days
 from markets.supply import ResidualSupply
 from tests.agents.policy_markets import BATTERY, HYDRO, kept, noisy_load, play, town
 

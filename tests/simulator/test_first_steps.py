@@ -8,7 +8,7 @@ import pytest
 
 import scenarios
 import simulator
-from simulator.studies.reproduce import uncertainty
+from simulator.jobs.reproduce import uncertainty
 
 
 def sets(*settings):

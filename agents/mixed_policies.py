@@ -1,0 +1,163 @@
+"""The schedule of a market whose stores follow different policies.
+
+A store that foresees the run must foresee what the others really do, and a permit price must hold the emissions that
+really occur. Both are found by trial runs: play the run, take the flows as given, and plan again.
+"""
+
+import math
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from agents.policies.base import Policy
+from agents.policies.foresight import Foresight
+from agents.policies.price_maker import PriceMaker
+from markets.assets import Floats, Store
+from markets.errors import NoAnswerError
+from markets.market import Market
+from markets.schedule import Schedule, net_demand_mw
+from markets.settlement import Record
+from markets.solvers.many_stores.dispatch import supply_within_reach
+from markets.solvers.many_stores.foresight import foresee
+from markets.solvers.many_stores.permits import keeps_cap
+from markets.solvers.one_store.withholding import NEAR_EDGE, caused_price, withhold
+
+Play = Callable[[Schedule], Record]
+
+TRIAL_RUNS = 4
+SWEEPS = 3
+"""How often each of several planners may answer the others."""
+PERMIT_TRIALS = 30
+CAP_SLACK = 1e-4
+"""The share of a binding cap that may stay unused."""
+
+
+def find_schedule(market: Market, policies: Mapping[str, type[Policy]], play: Play) -> Schedule | None:
+    """What the stores that plan will do, the operator's forecast and the permit price; None if nobody needs them."""
+    if market.co2_cap_t is None and not any(policy.needs_schedule for policy in policies.values()):
+        return None
+    if all(issubclass(policy, Foresight) for policy in policies.values()):
+        return foresee(market).schedule
+    trials = TrialRuns(market, policies, play)
+    return trials.at(0.0) if market.co2_cap_t is None else trials.within_cap(market.co2_cap_t)
+
+
+def emptied(market: Market, names: Collection[str]) -> Market:
+    """The market with these stores empty at the start, so that a joint plan need not refill them."""
+
+    def empty(stores: tuple[Store, ...]) -> tuple[Store, ...]:
+        return tuple(replace(s, initial_fill=0.0, cyclic=False) if s.name in names else s for s in stores)
+
+    return replace(market, stores=empty(market.stores), entrants=empty(market.entrants))
+
+
+class TrialRuns:
+    """The search for the schedule of one market. It starts from the joint plan, as if every store had foresight."""
+
+    def __init__(self, market: Market, policies: Mapping[str, type[Policy]], play: Play) -> None:
+        self._market = emptied(market, [name for name, policy in policies.items() if not policy.needs_schedule])
+        self._play = play
+        stores = self._market.trading_stores
+        self._takers = [store for store in stores if issubclass(policies[store.name], Foresight)]
+        self._makers = [store for store in stores if issubclass(policies[store.name], PriceMaker)]
+        self._others = [store for store in stores if store not in (*self._takers, *self._makers)]
+        self._needs_plans = any(policy.needs_schedule for policy in policies.values())
+
+    def at(self, permit_price: float) -> Schedule:
+        """The best schedule found at this permit price."""
+        market = self._market.with_permits(permit_price)
+        if not self._needs_plans:
+            return Schedule({}, np.full(market.steps, np.nan), math.nan, permit_price)
+        joint = replace(foresee(market).schedule, permit_price=permit_price, lower_bound=None)
+        schedule = best = self._answer(market, joint) if self._makers else joint
+        if not (self._others and (self._takers or self._makers)):
+            return schedule
+        best_score = -math.inf
+        for left in reversed(range(TRIAL_RUNS)):
+            record = self._play(schedule)
+            if (score := self._score(record)) > best_score:
+                best, best_score = schedule, score
+            plans = {store.name: record.plan(store.name) for store in self._others}
+            if not left or all(np.array_equal(p.net_mw, schedule.plans[name].net_mw) for name, p in plans.items()):
+                break
+            try:
+                schedule = self._answer(market, replace(schedule, plans={**schedule.plans, **plans}))
+            except NoAnswerError:  # the others' flows leave no room to refill
+                break
+        return best
+
+    def _score(self, record: Record) -> float:
+        """Price makers want their profit, and price takers bring about the least cost. Refilling comes first."""
+        planners = (*self._takers, *self._makers)
+        broken = self._market.value_of_lost_load * sum(record.stock_used_mwh(store.name) for store in planners)
+        if self._makers:
+            return sum(record.profit[store.name] for store in self._makers) - broken
+        return -record.system_cost - record.permit_price * record.co2_t - broken
+
+    def _answer(self, market: Market, schedule: Schedule) -> Schedule:
+        """Let each price maker in turn, and then the price takers together, plan against everyone else's flows."""
+        plans, price = dict(schedule.plans), schedule.price
+        supply = supply_within_reach(market, 0.0)
+        for _ in range(SWEEPS if len(self._makers) + bool(self._takers) > 1 else 1):
+            for store in self._makers:
+                others_mw = net_demand_mw((plan for name, plan in plans.items() if name != store.name), market.steps)
+                plans[store.name] = withhold(store, supply, market.step_hours, others_mw, plans[store.name])
+            if self._takers:
+                rest = plans.keys() - {store.name for store in self._takers}
+                rest_mw = net_demand_mw((plans[name] for name in sorted(rest)), market.steps)
+                answer = foresee(_beside(market, rest_mw, self._takers)).schedule
+                plans, price = {**plans, **answer.plans}, answer.price
+        if not self._takers:
+            own_mw = -net_demand_mw((plans[store.name] for store in self._makers), market.steps)
+            slack_mw = NEAR_EDGE * sum(store.charge_mw + store.discharge_mw for store in self._makers)
+            price = caused_price(supply, net_demand_mw(plans.values(), market.steps), own_mw, slack_mw)
+        return replace(schedule, plans=plans, price=price)
+
+    def within_cap(self, cap_t: float) -> Schedule:
+        """Bracket the lowest permit price at which the played run keeps the cap.
+
+        Each trial proposes the next: the price at which plants alone would meet the cap, given the stores' flows. When
+        that is the trial's own price, dirty and clean plants tie, and their plans share the tie so that the cap binds.
+        """
+        low, high, clean = -1.0, math.inf, None
+        permit_price = foresee(self._market).schedule.permit_price
+        for _ in range(PERMIT_TRIALS):
+            schedule = self.at(permit_price)
+            record = self._play(schedule)
+            plants = self._plants_within_cap(record, cap_t)
+            if plants and permit_price and math.isclose(plants.permit_price, permit_price, rel_tol=1e-7):
+                schedule = replace(schedule, price=record.price, output_mw=plants.output_mw)
+                record = self._play(schedule)
+            if keeps_cap(record.co2_t, cap_t):
+                high, clean = permit_price, schedule
+                if permit_price == 0 or record.co2_t >= cap_t * (1 - CAP_SLACK):
+                    break
+            else:
+                low = permit_price
+            if clean and high - low <= 1e-4 * high:
+                break
+            if plants and low < plants.permit_price * (1 - 1e-7) and plants.permit_price * (1 + 1e-7) < high:
+                permit_price = plants.permit_price
+            else:
+                permit_price = (max(low, 0.0) + high) / 2 if clean else 2 * low + 10
+        if clean is None:
+            raise NoAnswerError(
+                f"no permit price holds emissions to the cap of {cap_t:,.0f} t under the stores' policies. "
+                "Raise co2_cap_t_per_gwh."
+            )
+        return clean
+
+    def _plants_within_cap(self, record: Record, cap_t: float) -> Schedule | None:
+        flows_mw = net_demand_mw((record.plan(store.name) for store in self._market.stores), self._market.steps)
+        market = _beside(self._market, flows_mw, [])
+        rate = cap_t * (1 - 1e-9) * 1000 / (float(market.load_mw.sum()) * market.step_hours or 1.0)
+        try:
+            return foresee(replace(market, regulation=replace(market.regulation, co2_cap_t_per_gwh=rate))).schedule
+        except NoAnswerError:
+            return None
+
+
+def _beside(market: Market, demand_mw: Floats, stores: list[Store]) -> Market:
+    """The market of these stores, with all the others' net demand as load."""
+    return replace(market, load_mw=np.maximum(market.load_mw + demand_mw, 0.0), stores=tuple(stores))

@@ -1,1 +1,0 @@
-"""Least-cost schedules. They inform bids and plans; only the auction sets results."""

@@ -1,1 +1,0 @@
-"""The one builder of linear programs for HiGHS."""

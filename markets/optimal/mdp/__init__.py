@@ -1,1 +1,0 @@
-"""Storage under uncertainty as a Markov decision process, with the best generation mix."""

@@ -1,1 +1,0 @@
-"""The central planner: representative weeks, and the search for whole plants."""

@@ -1,1 +1,0 @@
-"""One store against a supply curve: the compiled kernels, and the plans built on them."""

@@ -1,0 +1,1 @@
+"""The one builder of linear programs for HiGHS. Start at `program.py`, then `parts.py`."""

@@ -1,0 +1,1 @@
+"""Storage under uncertainty as a Markov decision process, with the best generation mix. Start at `policy.py`."""

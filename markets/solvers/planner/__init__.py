@@ -1,0 +1,1 @@
+"""The central planner: representative weeks, and the search for whole plants. Start at `planner.py`."""

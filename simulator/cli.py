@@ -1,0 +1,82 @@
+"""The `flatspread` command. Each subcommand parses its options, calls one function and prints.
+
+A command's module imports nothing heavy at the top, so that `--help` answers at once.
+"""
+
+import atexit
+import errno
+import gc
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from markets.errors import InputError, NoAnswerError
+from simulator.output import terminal
+from simulator.version import __version__
+
+COMMANDS = {
+    "run": "jobs.run",
+    "compare": "jobs.compare",
+    "scenarios": "jobs.catalogue",
+    "new": "jobs.catalogue",
+    "markov": "jobs.markov",
+    "value": "jobs.value",
+    "size": "jobs.size",
+    "plan": "jobs.plan",
+    "sweep": "jobs.sweep",
+    "read": "jobs.read",
+    "calibrate": "jobs.calibrate",
+    "game": "game",
+    "reproduce": "jobs.reproduce",
+}
+"""Each command's folder, whose `command.py` has a function of the command's name."""
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for name, folder in COMMANDS.items():
+    app.command(name)(getattr(import_module(f"simulator.{folder}.command"), name))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"flatspread {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Simulate an electricity market, and see how storage flattens the price spread it lives on."""
+
+
+def _collect_garbage_rarely() -> None:
+    """Imports make a million objects that live to the end. Searching them for cycles costs a fifth of a short run."""
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Exit status: 0 done, 2 bad input, 3 no answer."""
+    if arguments is None:
+        _collect_garbage_rarely()
+    terminal.tolerate_any_encoding()
+    try:
+        app(arguments, prog_name="flatspread")
+    except InputError as error:
+        terminal.tell(f"Error: {error}")
+        sys.exit(2)
+    except NoAnswerError as error:
+        terminal.tell(f"No answer: {error}")
+        sys.exit(3)
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        terminal.tell("Error: the output cannot be written, because the disk is full.")
+        sys.exit(2)
+    except MemoryError:
+        terminal.tell("No answer: this computer has too little memory for the job. Try fewer steps or agents.")
+        sys.exit(3)

@@ -1,0 +1,84 @@
+"""`flatspread calibrate`."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from simulator.jobs.options import Json, Out, Reading, reads_data
+from simulator.output import terminal
+from simulator.output.wording import figure
+
+if TYPE_CHECKING:
+    from simulator.output.result import Result
+
+
+@reads_data
+def calibrate(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or .xlsx file with prices.")],
+    reading: Reading,
+    price: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of prices.")] = None,
+    load: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of load.")] = None,
+    minus: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="Wind or solar output to take off load. Repeatable.")
+    ] = None,
+    load_file: Annotated[Path | None, typer.Option(metavar="FILE", help="The file with load, if another.")] = None,
+    minus_file: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="The file with the --minus columns, if not the one with load. Repeatable."),
+    ] = None,
+    minus_where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Rows of a long file to take off load, as Type=Solar. Repeatable."),
+    ] = None,
+    load_where: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="--where for the file with load. Repeatable.")
+    ] = None,
+    load_timezone: Annotated[
+        str | None, typer.Option(metavar="IANA_NAME", help="--timezone for load and the --minus columns.")
+    ] = None,
+    load_sheet: Annotated[str | None, typer.Option(metavar="NAME", help="--sheet for load.")] = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Write a scenario whose market reproduces observed prices."""
+    from simulator.jobs.calibrate.minus import minus_series
+    from simulator.jobs.calibrate.study import calibrate
+
+    demand = {
+        "file": load_file,
+        "column": load,
+        "where": load_where or None,
+        "timezone": load_timezone,
+        "sheet": load_sheet,
+    }
+    renewables = minus_series(demand, minus or [], minus_file or [], minus_where or [])
+    default_out = Path("results", f"{file.stem}-calibrated")
+    terminal.deliver(
+        lambda _: calibrate(file, price=price, load=demand, minus=renewables, **reading),
+        _show,
+        out,
+        as_json,
+        default_out,
+    )
+    if not as_json:
+        scenario = str((out or default_out) / "scenario.toml")
+        terminal.say("Next: flatspread run " + (f'"{scenario}"' if " " in scenario else scenario))
+
+
+def _show(result: "Result") -> None:
+    rows = [
+        (
+            f"{figure(low.residual_load_mw)} to {figure(high.residual_load_mw)}",
+            f"{figure(low.price)} to {figure(high.price)}",
+            figure(low.slope_per_gw),
+        )
+        for low, high in pairwise(result.tables["curve"].itertuples())
+    ]
+    terminal.table(("Residual load, MW", "Fitted price", "Slope per GW"), rows, text_columns=2)
+    summary = result.summary
+    terminal.say(
+        f"\nFitted to {summary['steps']:,} steps of {summary['step_minutes']:g} minutes. The curve misses by "
+        f"{figure(summary['root_mean_square_error'])} (root mean square); the scenario shifts it to meet every price."
+    )

@@ -1,0 +1,1 @@
+"""`flatspread scenarios` and `flatspread new`: list the built-in scenarios, and copy one."""

@@ -1,0 +1,1 @@
+"""`flatspread compare`: the same stores under each policy. Start at `study.py`."""

@@ -1,0 +1,162 @@
+"""The cost of not knowing: the same stores in the same market, under each policy in turn."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from agents import Policy
+from agents.policies import POLICIES, policy_of
+from markets.errors import InputError, NoAnswerError, naming
+from markets.market import Market
+from markets.settlement import Record
+from scenarios import Scenario
+from scenarios.scenario import check_scenario
+from simulator.entry import play_out
+from simulator.jobs.run.findings.totals import regret
+from simulator.model import MarketModel
+from simulator.output.result import Result
+from simulator.output.wording import money, percent
+from simulator.progress import Progress, silent
+from simulator.version import __version__
+
+NO_STORAGE = "no_storage"
+DURATION_POINTS = 201
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CompareResult(Result):
+    command: ClassVar[str] = "compare"
+
+
+def compare(
+    scenario: Scenario,
+    *,
+    entry: bool = True,
+    policies: Mapping[str, type[Policy]] | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> CompareResult:
+    """Play a scenario once with every store under each policy. `policies` adds policies of your own by name.
+
+    With `entry`, every policy runs the capacities that enter under foresight. A policy's saving is the fall in
+    total cost that the stores bring, before their fixed costs and after paying for any opening stock they used up.
+    """
+    check_scenario(scenario)
+    known = {**POLICIES, **(policies or {})}
+    if NO_STORAGE in known:
+        raise InputError(f"policies: the name {NO_STORAGE!r} is taken by the market without stores; choose another.")
+    with naming(scenario.source):
+        records, notices = _play_all(scenario, entry, known, seed, progress)
+    rows = _rows(records)
+    capacity_mw = {store.name: store.discharge_mw for store in records["foresight"].market.stores}
+    run = {"scenario": scenario.name, "version": __version__, "seed": seed, "entry": entry}
+    return CompareResult(
+        name=scenario.name,
+        finding=_finding(rows),
+        summary={
+            NO_STORAGE: rows[NO_STORAGE],
+            "policies": {name: row for name, row in rows.items() if name != NO_STORAGE},
+            "left_out": [name for name in known if name not in records],
+            "capacity_mw": capacity_mw,
+            "run": {**run, "settings": scenario.settings},
+        },
+        tables={
+            "policies": pd.DataFrame([{"policy": name, **row} for name, row in rows.items()]),
+            "stores": _stores(records),
+            "price_duration": _price_duration(records),
+        },
+        notices=(*scenario.notices, *notices),
+        arguments={"scenario": scenario},
+    )
+
+
+def _play_all(
+    scenario: Scenario, entry: bool, known: Mapping[str, type[Policy]], seed: int, progress: Progress
+) -> tuple[dict[str, Record], list[str]]:
+    def foreseen(market: Market, title: str) -> Record:
+        model = MarketModel(market, seed=seed, policy="foresight", ready=not (entry and market.candidates))
+        return play_out(model, scenario.spec.entry, progress, title)
+
+    first = foreseen(scenario.market, "Policy foresight")
+    if not first.market.trading_stores:
+        why = "No entrant pays, so add" if entry and scenario.market.entrants else "Add"
+        raise InputError(f"there is no store to compare the policies on. {why} one under [[stores]].")
+    bare = foreseen(replace(scenario.market, stores=(), entrants=()), "Without storage")
+    records, notices = {NO_STORAGE: bare}, []
+    for name in known:
+        policy_of(replace(first.market.stores[0], policy=name), known, first.market)
+        try:
+            if known[name] is POLICIES["foresight"]:
+                records[name] = first
+            else:
+                model = MarketModel(first.market, seed=seed, policy=name, policies=known)
+                records[name] = model.play(progress, f"Policy {name}")
+        except (InputError, NoAnswerError) as error:
+            if known[name] is not POLICIES.get(name):  # a fault in the user's own policy
+                raise
+            notices.append(f"{name} is left out: {error}")
+    if entry and scenario.market.candidates:
+        notices.append("Every policy runs the capacities that enter under foresight; `run --policy` finds its own.")
+    return records, notices
+
+
+def _cost_aside_from_stores(record: Record) -> float:
+    plants = replace(record.market, stores=())
+    return record.system_cost + plants.fixed_cost + record.stock_used_value()
+
+
+def _rows(records: Mapping[str, Record]) -> dict[str, dict[str, Any]]:
+    without = _cost_aside_from_stores(records[NO_STORAGE])
+    most = without - _cost_aside_from_stores(records["foresight"])
+    rows = {}
+    for name, record in records.items():
+        saving = without - _cost_aside_from_stores(record)
+        rows[name] = {
+            "profit": sum((record.profit[store.name] for store in record.market.stores), 0.0),
+            "system_cost": record.system_cost,
+            "total_cost": record.total_cost,
+            "lost_load_mwh": record.lost_load_mwh,
+            "saving": saving,
+            "share_of_foresight_saving": saving / most if most > 1e-9 * abs(without) else None,
+            "stock_used_value": record.stock_used_value(),
+            "mean_daily_spread": record.mean_daily_spread,
+        }
+    return rows
+
+
+def _stores(records: Mapping[str, Record]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "policy": name,
+            "store": store.name,
+            "profit": record.profit[store.name],
+            "regret": regret(record, store),
+            "sold_mwh": record.discharged_mwh(store.name),
+            "mean_fill": float(record.stock_mwh[store.name].mean()) / store.energy_mwh,
+            "stock_used_mwh": record.stock_used_mwh(store.name),
+        }
+        for name, record in records.items()
+        for store in record.market.trading_stores
+    )
+
+
+def _price_duration(records: Mapping[str, Record]) -> pd.DataFrame:
+    """The price that is reached or exceeded in each share of the time."""
+    share = np.linspace(0.0, 1.0, DURATION_POINTS)
+    prices = {name: np.quantile(record.price, 1 - share, method="nearest") for name, record in records.items()}
+    return pd.concat(
+        (pd.DataFrame({"policy": name, "share_of_time": share, "price": price}) for name, price in prices.items()),
+        ignore_index=True,
+    )
+
+
+def _finding(rows: Mapping[str, Mapping[str, Any]]) -> str:
+    shares = {name: row["share_of_foresight_saving"] for name, row in rows.items()}
+    if shares.pop("foresight") is None:
+        return "Storage saves nothing in this market, even with foresight."
+    ranked = sorted(shares.keys() - {NO_STORAGE}, key=lambda name: (-shares[name], name))
+    kept = ", ".join(f"{name} {percent(shares[name])}" for name in ranked)
+    return f"With foresight, storage saves {money(rows['foresight']['saving'])}. The other policies keep: {kept}."

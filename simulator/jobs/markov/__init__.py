@@ -1,0 +1,1 @@
+"""`flatspread markov`: the best policy and generation mix under uncertainty. Start at `study.py`."""

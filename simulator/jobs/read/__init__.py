@@ -1,0 +1,1 @@
+"""`flatspread read`: how a data file is understood. Start at `study.py`."""

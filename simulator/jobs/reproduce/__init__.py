@@ -1,0 +1,1 @@
+"""`flatspread reproduce`: a file for each paper, whose figures stand beside ours. Start at `study.py`."""

@@ -1,0 +1,93 @@
+"""What caps and payments did."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from markets.errors import NoAnswerError
+from markets.market import Market, Regulation
+from markets.settlement import Record, capacity_credit
+from simulator.output.wording import figure, some_of
+
+CASE_TITLES = {"no_price_cap": "No price cap", "price_cap": "Price cap", "with_payment": "Cap and payment"}
+
+
+def regulation(
+    base: Market, record: Record, replay: Callable[[Regulation], Record]
+) -> tuple[dict[str, Any], list[str]]:
+    """The findings, and any notice. `replay` runs the same scenario, with its entry, under other rules."""
+    rules, found = base.regulation, dict[str, Any]()
+    if base.co2_cap_t is not None:
+        found |= {"co2_cap_t": base.co2_cap_t, "permit_price": record.permit_price}
+    if rules.capacity_payment_per_mw_year:
+        assets = base.assets | {unit.name: unit for unit in base.entrants}
+        found["capacity_payments"] = sum(record.capacity_payment(asset) for asset in record.market.assets.values())
+        found["capacity_credit"] = {name: capacity_credit(base, asset) for name, asset in assets.items()}
+    if base.scarcity_price < base.value_of_lost_load:
+        try:
+            found |= _missing_money(base, record, replay)
+        except NoAnswerError as error:
+            return found, [f"Missing money is left out, since the market to compare with has no answer: {error}"]
+    return found, []
+
+
+def _missing_money(base: Market, record: Record, replay: Callable[[Regulation], Record]) -> dict[str, Any]:
+    """Missing money is what the cap would take from a firm MW in the market that has no cap and no payment."""
+    unpaid = replace(base.regulation, capacity_payment_per_mw_year=0.0)
+    cases = {"no_price_cap": replay(replace(unpaid, price_cap=None))}
+    cases |= (
+        {"price_cap": record} if unpaid == base.regulation else {"price_cap": replay(unpaid), "with_payment": record}
+    )
+    above_cap = np.maximum(cases["no_price_cap"].price - base.scarcity_price, 0.0)
+    return {
+        "missing_money_per_mw_year": record.energy_mwh(above_cap) / base.years,
+        "capacity_payment_per_mw_year": base.regulation.capacity_payment_per_mw_year,
+        "cases": {
+            name: {
+                "firm_capacity_mw": sum(
+                    case.capacity_mw(asset.name) * capacity_credit(base, asset) for asset in case.market.assets.values()
+                ),
+                "lost_load_mwh": case.lost_load_mwh,
+                "total_cost": case.total_cost,
+            }
+            for name, case in cases.items()
+        },
+    }
+
+
+def shedding_notice(record: Record) -> list[str]:
+    """Says so if permits are so dear that load is shed for the cap's sake rather than for want of plants."""
+    market = record.market
+    short = record.lost_load_mw > 1e-8 * market.load_mw
+    emitters = [plant for plant in market.plants if plant.co2_t_per_mwh > 0]
+    if not (record.permit_price > 0 and short.any() and emitters):
+        return []
+    idle = any(((p.available_mw - record.net_mw[p.name])[short] > 1e-6 * market.load_mw[short]).any() for p in emitters)
+    priced_out = record.permit_price * min(plant.co2_t_per_mwh for plant in emitters) > market.scarcity_price / 2
+    if not (idle or priced_out):
+        return []
+    return [
+        f"The CO2 cap is met only by shedding load: {figure(record.lost_load_mwh)} MWh are lost, and a permit costs "
+        f"{figure(record.permit_price)} per tonne. Raise the cap, or let cleaner plants enter."
+    ]
+
+
+def withholding_notice(record: Record) -> list[str]:
+    """Says so if load is lost while plants stand idle, because the highest price would not cover their cost."""
+    market = record.market
+    short = record.lost_load_mw > 1e-8 * market.load_mw
+    names = []
+    for plant in market.plants if short.any() else ():
+        dearest = plant.variable_cost if plant.last_block_cost is None else plant.last_block_cost
+        too_dear = dearest + market.co2_price * plant.co2_t_per_mwh > market.scarcity_price
+        if np.any(short & too_dear & (plant.available_mw - record.net_mw[plant.name] > 1e-6 * market.load_mw)):
+            names.append(plant.name)
+    if not names:
+        return []
+    key = "regulation.price_cap" if market.scarcity_price < market.value_of_lost_load else "market.value_of_lost_load"
+    return [
+        f"Load is lost while plants stand idle, because their cost lies above {key} "
+        f"({figure(market.scarcity_price)}): {some_of(names)}."
+    ]

@@ -1,0 +1,38 @@
+"""A run's answer in one sentence."""
+
+from typing import Any
+
+from simulator.output.wording import figure, money
+
+
+def finding(summary: dict[str, Any]) -> str:
+    spread = figure(summary["price"]["mean_daily_spread"])
+    before, entered = summary.get("before"), summary["entry"]["technologies"]
+    entering = summary["entry"]["rounds"] > 0
+    storage = {name: entry for name, entry in entered.items() if summary["agents"][name]["kind"] == "store"}
+    storage_mw = sum(entry["power_mw"] for entry in storage.values())
+    if before and (storage_mw or not (entering and storage)):
+        effect = _effect(before, summary)
+        if not storage_mw:
+            return f"Storage {effect}."
+        if power := summary.get("market_power"):
+            who = "A monopoly builds" if power["firms"] == 1 else f"{power['firms']:,} rival firms build"
+            free = f"where free entry would build {figure(power['free_entry_mw'])} MW"
+            return f"{who} {figure(storage_mw)} MW of storage {free}; it {effect}."
+        return f"{figure(storage_mw)} MW of storage enters before its profit is gone; it {effect}."
+    if entering and storage:
+        name = max(storage, key=lambda name: storage[name]["net_profit_per_mw_year"])
+        short = figure(-storage[name]["net_profit_per_mw_year"])
+        return f"No storage enters: at a mean daily spread of {spread}, {name} falls short by {short} per MW-year."
+    prices = f"mean price is {figure(summary['price']['mean'])} per MWh, and the mean daily spread is {spread}"
+    if entering:
+        return f"{figure(sum(entry['power_mw'] for entry in entered.values()))} MW of generators enter; the {prices}."
+    return f"The {prices}."
+
+
+def _effect(before: dict[str, Any], after: dict[str, Any]) -> str:
+    was, now = (figure(case["price"]["mean_daily_spread"]) for case in (before, after))
+    moves = f"takes the mean daily price spread from {was} to {now}"
+    spread = f"leaves the mean daily price spread at {now}" if was == now else moves
+    saving = before["total_cost"] - after["total_cost"]
+    return f"{spread} per MWh and {'saves' if saving >= 0 else 'costs'} {money(abs(saving))}"

@@ -1,0 +1,109 @@
+"""Costs, prices and each agent's account, and the run's checks on itself."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from agents import Investor
+from markets.assets import Plant, Store
+from markets.settlement import Record, rating_mw
+from markets.solvers.one_store.hindsight import best_profit_ending_at
+from markets.solvers.one_store.plans import best_profit
+
+
+def totals(record: Record) -> dict[str, Any]:
+    price = record.price
+    return {
+        "system_cost": record.system_cost,
+        "total_cost": record.total_cost,
+        "lost_load_mwh": record.lost_load_mwh,
+        "curtailed_mwh": record.energy_mwh(record.curtailed_mw),
+        "co2_t": record.co2_t,
+        "consumer_payment": record.consumer_payment,
+        "price": {
+            "mean": price.mean(),
+            "std": price.std(),
+            "mean_daily_spread": record.mean_daily_spread,
+            "min": price.min(),
+            "max": price.max(),
+        },
+    }
+
+
+def capture_price(record: Record, name: str) -> float | None:
+    """The mean price of what an agent sold."""
+    sold_mwh = record.discharged_mwh(name)
+    return record.energy_mwh(record.price * np.maximum(record.net_mw[name], 0.0)) / sold_mwh if sold_mwh else None
+
+
+def account(record: Record, asset: Plant | Store) -> dict[str, Any]:
+    name = asset.name
+    entries = {
+        "kind": "store" if isinstance(asset, Store) else "generator",
+        "power_mw": rating_mw(asset),
+        "profit": record.profit[name],
+        "net_profit": record.net_profit(asset),
+        "revenue": record.revenue(name),
+        "sold_mwh": record.discharged_mwh(name),
+        "capture_price": capture_price(record, name),
+    }
+    if record.market.regulation.capacity_payment_per_mw_year:
+        entries["capacity_payment"] = record.capacity_payment(asset)
+    if isinstance(asset, Store):
+        entries |= {"energy_mwh": asset.energy_mwh, "policy": asset.policy, "regret": regret(record, asset)}
+        if record.stock_used_mwh(name):
+            entries["stock_used_mwh"] = record.stock_used_mwh(name)
+            entries["stock_used_value"] = record.stock_used_value(name)
+    return entries
+
+
+def regret(record: Record, store: Store) -> float:
+    """What a price taker who knew the final prices could have earned on top, if it used up as much opening stock."""
+    if not store.can_trade:
+        return 0.0
+    if record.stock_used_mwh(store.name):
+        best = best_profit_ending_at(store, record.price, record.market.step_hours, record.stock_mwh[store.name][-1])
+    else:
+        best = best_profit(store, record.price, record.market.step_hours)
+    return max(best - record.profit[store.name], 0.0)
+
+
+def technologies(record: Record, investors: Sequence[Investor]) -> dict[str, dict[str, float]]:
+    found = {}
+    for investor in investors:
+        asset = record.market.assets[investor.name]
+        found[investor.name] = {
+            "power_mw": rating_mw(asset),
+            "energy_mwh": asset.energy_mwh if isinstance(asset, Store) else 0.0,
+            "net_profit_per_mw_year": investor.observe(record),
+            "fixed_cost_per_mw_year": asset.fixed_cost_per_mw_year,
+        }
+    return found
+
+
+def checks(record: Record, accounts: dict[str, Any], entered: dict[str, dict[str, float]]) -> dict[str, Any]:
+    """How far the run is from an equilibrium. Each figure is zero at an exact one."""
+    stores = [entry for entry in accounts.values() if entry["kind"] == "store"]
+    left = [
+        (abs if entry["power_mw"] else float)(entry["net_profit_per_mw_year"]) / entry["fixed_cost_per_mw_year"]
+        for entry in entered.values()
+    ]
+    supplied_mw = sum(record.net_mw.values(), record.lost_load_mw)
+    found = {
+        "largest_regret": max((entry["regret"] for entry in stores), default=0.0),
+        "largest_regret_share": max((_regret_share(entry, record) for entry in stores), default=0.0),
+        "profit_left_share": max([0.0, *left]),
+        "largest_imbalance_mw": np.abs(supplied_mw - record.market.load_mw).max(),
+    }
+    if record.lower_bound is not None:
+        unpriced = (record.market.value_of_lost_load - record.market.scarcity_price) * record.lost_load_mwh
+        found["gap_to_lp"] = max(record.system_cost - unpriced - record.lower_bound, 0.0)
+    return found
+
+
+def _regret_share(store: dict[str, Any], record: Record) -> float:
+    """A store that earned nothing missed all that there was to earn, if that is more than rounding."""
+    if store["profit"] > 1e-6:
+        return store["regret"] / store["profit"]
+    return float(store["regret"] > 1e-6 * (1 + abs(record.total_cost)))

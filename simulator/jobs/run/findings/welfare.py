@@ -1,0 +1,64 @@
+"""Who gains and who loses from storage."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from agents import Investor
+from markets.assets import Plant, Store
+from markets.settlement import Record
+from simulator.jobs.run.findings.totals import capture_price
+
+
+def welfare(before: Record, after: Record, investors: Sequence[Investor]) -> dict[str, Any]:
+    """Each party's gain over the run. The parts sum to `total`, the fall in total cost."""
+    gains = {name: after.net_profit(asset) - _net_profit(before, name) for name, asset in after.market.assets.items()}
+    return {
+        "total": before.total_cost - after.total_cost,
+        "consumers": _consumers_bear(before) - _consumers_bear(after),
+        "generators": {name: gains[name] for name, asset in after.market.assets.items() if isinstance(asset, Plant)},
+        "stores": {name: gains[name] for name, asset in after.market.assets.items() if isinstance(asset, Store)},
+        "permit_revenue": after.permit_price * after.co2_t - before.permit_price * before.co2_t,
+        "co2_change_t": after.co2_t - before.co2_t,
+        "capture_price": {
+            plant.name: {"before": capture_price(before, plant.name), "after": capture_price(after, plant.name)}
+            for plant in after.market.plants
+            if plant.renewable
+        },
+        "price_taker": {
+            investor.name: _overstatement(investor, before, after)
+            for investor in investors
+            if investor.builds_storage and after.capacity_mw(investor.name) > 0
+        },
+    }
+
+
+def _net_profit(record: Record, name: str) -> float:
+    return record.net_profit(record.market.assets[name]) if name in record.market.assets else 0.0
+
+
+def _consumers_bear(record: Record) -> float:
+    """They pay for energy and for capacity, and go without the load that is lost."""
+    for_capacity = sum(record.capacity_payment(asset) for asset in record.market.assets.values())
+    return record.consumer_payment + for_capacity + record.market.value_of_lost_load * record.lost_load_mwh
+
+
+def _overstatement(investor: Investor, before: Record, after: Record) -> dict[str, float | None]:
+    """What the prices before entry promise a MW, against what it earns once all have entered."""
+    promised = investor.appraise(before.price) + investor.hurdle_per_mw_year
+    earned = investor.observe(after) + investor.hurdle_per_mw_year
+    return {
+        "estimate_per_mw_year": promised,
+        "earned_per_mw_year": earned,
+        "overstatement": promised / earned - 1 if earned > 0 else None,
+    }
+
+
+def market_power(firms: int, held_back: Record, free_entry: Record, entrants: Sequence[Store]) -> dict[str, float]:
+    """What the firms' restraint costs, against free entry."""
+    return {
+        "firms": firms,
+        "installed_mw": sum(held_back.capacity_mw(unit.name) for unit in entrants),
+        "free_entry_mw": sum(free_entry.capacity_mw(unit.name) for unit in entrants),
+        "firms_net_profit": sum(_net_profit(held_back, unit.name) for unit in entrants),
+        "welfare_lost": held_back.total_cost - free_entry.total_cost,
+    }

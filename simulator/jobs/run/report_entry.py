@@ -1,0 +1,211 @@
+"""Entry in a run's report: the price feedback, what entered, and the long run."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from simulator.output.charts.cast import Cast
+from simulator.output.charts.colours import COST, INK, MUTED, STORAGE, faint
+from simulator.output.charts.plot import axis, bars, columns, line, named_axis, plot, pointer, points, ranking, shade
+from simulator.output.parts import Chart, Section, Table
+from simulator.output.wording import figure, money, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Summary = dict[str, Any]
+
+CAPACITY = "Storage that has entered, MW"
+PER_MW_YEAR = "per MW-year"
+SPELL_HOURS = (1, 2, 4, 8, 12, 24, 48)
+
+
+def storage_entrants(summary: Summary) -> dict[str, Any]:
+    """The storage technologies that were free to enter."""
+    offered = summary["entry"]["technologies"] if summary["entry"]["rounds"] else {}
+    return {name: entry for name, entry in offered.items() if summary["agents"][name]["kind"] == "store"}
+
+
+def entry_section(path: "pd.DataFrame", summary: Summary) -> Section:
+    charts = [_price_feedback(path, summary), _spread(path)] if len(path) > 1 else []
+    return Section("Entry", [*charts, _entrants(summary), _market_power(summary)])
+
+
+def _price_feedback(path: "pd.DataFrame", summary: Summary) -> Chart:
+    power, profit, fixed = (
+        path[key].to_numpy() for key in ("power_mw", "profit_per_mw_year", "fixed_cost_per_mw_year")
+    )
+    at, units = int(path["is_result"].to_numpy().argmax()), ("MW", PER_MW_YEAR)
+    built = np.arange(at + 1)
+    traces = [
+        shade([*power[built], *power[built[::-1]]], [*profit[built], *fixed[built[::-1]]], faint(STORAGE, 0.1)),
+        line("Profit", power, profit, STORAGE, units=units, width=3, dots=True),
+        line("Fixed cost", power, fixed, COST, units=units, dash="dash"),
+        line("A price taker's estimate", power[[0, -1]], profit[[0, 0]], MUTED, units=units, dash="dot", width=1.5),
+        points("Result", power[[at]], profit[[at]], units=units, showlegend=False),
+    ]
+    if not power[at]:
+        title, label = "Profit per MW lies below fixed cost from the first MW", "Nothing enters"
+    elif "market_power" in summary:
+        title, label = (
+            "Firms stop building while profit still exceeds fixed cost",
+            f"Firms stop at {figure(power[at])} MW",
+        )
+    else:
+        title, label = (
+            "Profit per MW falls to meet fixed cost as storage enters",
+            f"Entry stops at {figure(power[at])} MW",
+        )
+    several = sum(entry["power_mw"] > 0 for entry in storage_entrants(summary).values()) > 1
+    caption = (
+        f"Each dot is the market played at that capacity{', averaged over the mix that enters' if several else ''}."
+    )
+    if "capacity_payments" in summary.get("regulation", {}):
+        caption += " Profit includes the capacity payment."
+    figure_ = plot(
+        traces,
+        axis(CAPACITY, rangemode="tozero"),
+        axis(f"Profit and cost {PER_MW_YEAR}", rangemode="tozero"),
+        annotations=[
+            pointer(
+                label,
+                power[at],
+                profit[at],
+                *((20, 50) if power[at] else (70, 40 if 2 * profit[0] < fixed[0] else -50)),
+            )
+        ],
+    )
+    return Chart("price_feedback", title, caption, figure_)
+
+
+def _spread(path: "pd.DataFrame") -> Chart:
+    power, spread, result = path["power_mw"], path["mean_daily_spread"], path["is_result"] == 1
+    units = ("MW", "per MWh")
+    traces = [
+        line("Mean daily spread", power, spread, INK, units=units, dots=True),
+        line("Mean price", power, path["mean_price"], MUTED, units=units, dash="dash"),
+        points("Result", power[result], spread[result], units=units, showlegend=False),
+    ]
+    figure_ = plot(traces, axis(CAPACITY, rangemode="tozero"), axis("Spread and price per MWh", rangemode="tozero"))
+    flattens = spread.iloc[-1] < spread.iloc[0]
+    title = "Storage flattens the spread that it lives on" if flattens else "The daily spread as storage enters"
+    return Chart("spread", title, "The spread is a day's highest price less its lowest.", figure_)
+
+
+def _entrants(summary: Summary) -> Table:
+    rows = []
+    for name, entry in summary["entry"]["technologies"].items():
+        fixed = entry["fixed_cost_per_mw_year"]
+        size = [figure(entry["power_mw"]) if entry["power_mw"] else "none", figure(entry["energy_mwh"])]
+        profit = figure(fixed + entry["net_profit_per_mw_year"])
+        rows.append([name, size[0], size[1] if entry["energy_mwh"] else "–", profit, figure(fixed)])
+    title = "What entered" if summary["entry"]["rounds"] else "What could enter, with entry turned off"
+    caption = "For a technology that stays out, the profit is that of a first MW."
+    return Table(title, caption, ["Technology", "MW", "MWh", "Profit per MW-year", "Fixed cost per MW-year"], rows)
+
+
+def _market_power(summary: Summary) -> Table | None:
+    if not (power := summary.get("market_power")):
+        return None
+    share = f" ({percent(power['installed_mw'] / power['free_entry_mw'])})" if power["free_entry_mw"] else ""
+    rows = [
+        ["Free entry would build", f"{figure(power['free_entry_mw'])} MW"],
+        ["The monopoly builds" if power["firms"] == 1 else f"{power['firms']:,} firms build",
+         f"{figure(power['installed_mw'])} MW{share}"],
+        ["Profit kept above fixed cost", money(power["firms_net_profit"])],
+        ["Welfare lost", money(power["welfare_lost"])],
+    ]  # fmt: skip
+    return Table("What market power costs", "Firms hold back capacity; dispatch stays competitive.", (), rows)
+
+
+def long_run_section(summary: Summary, cast: Cast, payment_per_mw_year: float) -> Section:
+    if not (found := summary.get("long_run")):
+        return Section("The long run", [])
+    lead = "Generators enter too, so the final prices must pay for every plant that is built."
+    credits = summary.get("regulation", {}).get("capacity_credit", {})
+    paid = {name: payment_per_mw_year * credit for name, credit in credits.items()}
+    if paid:
+        lead += " Fixed costs in this section are net of the capacity payment."
+    parts = [
+        _by_duration(found, cast, paid),
+        _displaced(summary, cast),
+        _spells(found["scarcity"]),
+        _generators(found, paid),
+    ]
+    return Section("The long run", parts, lead)
+
+
+def _by_duration(found: Summary, cast: Cast, paid: dict[str, float]) -> Chart | None:
+    traces, units = [], ("h", PER_MW_YEAR)
+    for name, each in found["profit_by_duration"].items():
+        colour, own, cost = (
+            cast.colour(name),
+            [each["own_hours"]],
+            [each["fixed_cost_per_mw_year"] - paid.get(name, 0.0)],
+        )
+        marker = {"symbol": "diamond", "size": 12, "color": colour, "line": {"color": INK, "width": 1}}
+        traces.append(line(name, each["hours"], each["profit_per_mw_year"], colour, units=units, legendgroup=name))
+        traces.append(points(f"{name}: fixed cost", own, cost, units=units, marker=marker, legendgroup=name))
+    if not traces:
+        return None
+    x = axis("Hours of storage (log scale)", type="log", tickvals=[0.5, 1, 2, 4, 8, 12, 24, 48, 168, 720])
+    figure_ = plot(traces, x, axis(f"Profit and cost {PER_MW_YEAR}", rangemode="tozero"))
+    diamond = "its fixed cost less the capacity payment" if paid else "its fixed cost"
+    caption = f"At the final prices. A technology pays if its line reaches its diamond, which is {diamond}."
+    return Chart("profit_by_duration", "What a MW of storage earns by duration, against its cost", caption, figure_)
+
+
+def _displaced(summary: Summary, cast: Cast) -> Chart | None:
+    found = summary["long_run"]
+    if "peaker" not in found:
+        return None
+    names = [*found["capacity_mw_without_storage"], *storage_entrants(summary)]
+    before = [found["capacity_mw_without_storage"].get(name, 0.0) for name in names]
+    change = [summary["entry"]["technologies"][name]["power_mw"] - was for name, was in zip(names, before, strict=True)]
+    labels = [figure(round(mw, 3), signed=True) for mw in change]
+    trace = bars("Change, MW", change, [cast.colour(name) for name in names], labels)
+    caption = (
+        f"A MW of storage displaces {figure(found['peaking_mw_displaced_per_mw'])} MW of {found['peaker']}, "
+        f"and {figure(found['thermal_mw_displaced_per_mw'])} MW of thermal plant in all."
+    )
+    figure_ = ranking(names, [trace], "Change in capacity, MW", height=max(330, 100 + 30 * len(names)))
+    return Chart("displaced", "The capacity that storage displaces", caption, figure_)
+
+
+def _spells(scarcity: Summary) -> Chart | None:
+    if not scarcity["spell_hours"]:
+        return None
+    bounds = zip((0, *SPELL_HOURS), SPELL_HOURS, strict=False)
+    labels = [*(f"{low}–{high}" if low else f"≤{high}" for low, high in bounds), f">{SPELL_HOURS[-1]}"]
+    traces = []
+    for name, key, colour in (
+        ("Scarcity prices", "spell_hours", MUTED),
+        ("Load is lost", "lost_load_spell_hours", INK),
+    ):
+        counts = np.bincount(np.searchsorted(SPELL_HOURS, scarcity[key]), minlength=len(labels))
+        traces.append(columns(name, range(len(labels)), counts, colour, unit="spells"))
+    whole = {"dtick": 1} if max(trace["y"].max() for trace in traces) < 6 else {}
+    figure_ = plot(
+        traces, named_axis(labels, "Length of a spell, hours"), axis("Number of spells", **whole), height=300
+    )
+    caption = (
+        f"The price lies above every plant's cost for {figure(scarcity['hours'])} h, at most "
+        f"{figure(scarcity['longest_spell_hours'])} h on end; load is lost for {figure(scarcity['lost_load_hours'])} h."
+    )
+    return Chart("scarcity_spells", "How long scarcity lasts", caption, figure_)
+
+
+def _generators(found: Summary, paid: dict[str, float]) -> Table:
+    rows = [
+        [
+            name,
+            figure(plant["hours_in_profit_per_year"]),
+            figure(plant["profit_per_mw_year"]),
+            figure(plant["fixed_cost_per_mw_year"] - paid.get(name, 0.0)),
+        ]
+        for name, plant in found["generators"].items()
+    ]
+    header = ["Generator", "Hours in profit a year", "Profit per MW-year", "Fixed cost per MW-year"]
+    return Table(
+        "How generators recover their fixed cost", "In the hours when the price tops their cost.", header, rows
+    )

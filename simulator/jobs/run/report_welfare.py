@@ -1,0 +1,122 @@
+"""Who gains and who loses in a run's report, and what regulation did."""
+
+from typing import Any
+
+import numpy as np
+
+from simulator.jobs.run.findings.regulation import CASE_TITLES
+from simulator.output.charts.cast import Cast
+from simulator.output.charts.colours import INK, MUTED, PALE
+from simulator.output.charts.plot import bars, in_unit, magnitude, ranking
+from simulator.output.parts import Chart, Section, Table
+from simulator.output.wording import figure, money, percent
+
+Summary = dict[str, Any]
+
+MOST_ROWS = 8
+
+
+def welfare_section(summary: Summary, cases: tuple[str, str] | None, cast: Cast) -> Section:
+    if cases is None:
+        return Section("Who gains", [])
+    welfare = summary["welfare"]
+    change_t = welfare["co2_change_t"]
+    lead = (
+        f"The result against the same market {'before entry' if cases[0].startswith('Before') else 'with no stores'}."
+    )
+    if abs(change_t) > 1e-6 * summary["co2_t"]:
+        lead += f" CO2 {'rises' if change_t > 0 else 'falls'} by {money(abs(change_t))} tonnes."
+    pair = [_price_taker(welfare, cast), _capture_prices(summary, cases, cast)]
+    return Section("Who gains", [_gains(welfare, cast, wide=all(pair)), *pair], lead)
+
+
+def _gains(welfare: Summary, cast: Cast, wide: bool) -> Chart:
+    gains = {**welfare["generators"], **welfare["stores"]}
+    parties = [(group.label, group.total(gains), group.colour) for group in cast.groups]
+    parties += [("Permit sales", welfare["permit_revenue"], MUTED)] if welfare["permit_revenue"] else []
+    parties = sorted([("Consumers", welfare["consumers"], MUTED), *parties], key=lambda party: -party[1])
+    names, amounts, colours = zip(*parties, ("In all", welfare["total"], INK), strict=True)
+    size, unit = magnitude(amounts, thousands_from=2e4)
+    scaled = np.array(amounts) / size
+    scaled[np.abs(scaled) < 1e-6 * np.abs(scaled).max()] = 0.0  # what is left of zero profit after rounding
+    trace = bars(in_unit("Gain", unit), scaled, colours, [figure(amount, signed=True) for amount in scaled])
+    caption = "The parts sum to the fall in total cost. Owners' gains are net of fixed cost."
+    figure_ = ranking(names, [trace], in_unit("Gain over the run", unit))
+    return Chart("welfare", "Who gains and who loses from storage", caption, figure_, wide)
+
+
+def _price_taker(welfare: Summary, cast: Cast) -> Chart | None:
+    if not (found := welfare["price_taker"]):
+        return None
+    promised, earned = (
+        [each[key] for each in found.values()] for key in ("estimate_per_mw_year", "earned_per_mw_year")
+    )
+    over = [f"{name} by {percent(each['overstatement'])}" for name, each in found.items() if each["overstatement"]]
+    caption = f"Prices before entry overstate the profit of {', '.join(over[:MOST_ROWS])}." if over else ""
+    return Chart(
+        "price_taker",
+        "What a price taker expects, and what entrants earn",
+        caption or "The estimate takes the prices before entry as given.",
+        _pairs(list(found), ("Estimate", promised), ("Earned", earned), "Market profit per MW-year", cast),
+    )
+
+
+def _capture_prices(summary: Summary, cases: tuple[str, str], cast: Cast) -> Chart | None:
+    found = {n: each for n, each in summary["welfare"]["capture_price"].items() if None not in each.values()}
+    names = sorted(found, key=lambda name: -summary["agents"][name]["sold_mwh"])[:MOST_ROWS]
+    if not names:
+        return None
+    before, after = ([found[name][key] for name in names] for key in ("before", "after"))
+    largest = f" of the {len(names)} largest" if len(found) > len(names) else ""
+    return Chart(
+        "capture_price",
+        "The prices that renewables capture",
+        f"The mean price at which each{largest} sells.",
+        _pairs(names, (cases[0], before), (cases[1], after), "Capture price per MWh", cast),
+    )
+
+
+def _pairs(
+    names: list[str], was: tuple[str, list[float]], now: tuple[str, list[float]], title: str, cast: Cast
+) -> dict[str, Any]:
+    """A grey bar and one in the technology's colour for each name. Each says which it is, so no legend is needed."""
+    traces = []
+    for (label, values), colour in ((was, PALE), (now, [cast.colour(name) for name in names])):
+        trace = bars(label, values, colour, [f"{label}: {figure(value)}" for value in values])
+        traces.append({**trace, "textposition": "auto", "insidetextanchor": "end", "textangle": 0})
+    return ranking(names, traces, title, showlegend=False)
+
+
+def regulation_section(summary: Summary) -> Section:
+    found = summary.get("regulation", {})
+    rows = []
+    if "permit_price" in found:
+        rows.append(["CO2 cap, t", money(found["co2_cap_t"])])
+        rows.append(["CO2 emitted, t", money(summary["co2_t"])])
+        rows.append(["Permit price per tonne", figure(found["permit_price"]) if found["permit_price"] else "0 (slack)"])
+    if "missing_money_per_mw_year" in found:
+        rows.append(["Missing money per firm MW-year", figure(found["missing_money_per_mw_year"])])
+        rows.append(["Capacity payment per firm MW-year", figure(found["capacity_payment_per_mw_year"])])
+    if "capacity_payments" in found:
+        rows.append(["Capacity payments over the run", money(found["capacity_payments"])])
+    cases = [
+        [CASE_TITLES[name], figure(case["firm_capacity_mw"]), figure(case["lost_load_mwh"]), money(case["total_cost"])]
+        for name, case in found.get("cases", {}).items()
+    ]
+    credits = [[name, percent(share)] for name, share in found.get("capacity_credit", {}).items()]
+    missing = "Missing money is what the price cap takes from a MW that is always available." if cases else ""
+    return Section(
+        "Regulation",
+        [
+            Table("What the rules cost and pay", missing, (), rows),
+            Table(
+                "The market with and without the price cap",
+                "Each row is a whole run under those rules.",
+                ["Rules", "Firm MW", "Lost load, MWh", "Total cost"],
+                cases,
+            ),
+            Table(
+                "Capacity credit", "The share of each MW that the payment is for.", ["Technology", "Credit"], credits
+            ),
+        ],
+    )

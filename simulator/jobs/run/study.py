@@ -1,0 +1,182 @@
+"""The main job: play the market, let entrants in until their profit is gone, and say what that did."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from agents import Policy
+from agents.policies import POLICIES
+from markets.errors import naming
+from markets.market import Market
+from markets.settlement import Record
+from scenarios import Scenario
+from scenarios.scenario import check_scenario
+from simulator.entry import Entry, enter, path, play_out
+from simulator.jobs.run.findings import long_run, regulation, totals, welfare
+from simulator.jobs.run.findings.planner import against_plan
+from simulator.jobs.run.findings.sentence import finding
+from simulator.model import MarketModel
+from simulator.output.result import Result
+from simulator.output.times import time_column
+from simulator.output.wording import some_of
+from simulator.progress import Progress, silent
+from simulator.version import __version__
+
+POLICY_KEYS = {
+    "horizon_hours": "rolling",
+    "forecast_error": "rolling",
+    "buy_below": "threshold",
+    "sell_above": "threshold",
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RunResult(Result):
+    command: ClassVar[str] = "run"
+
+    scenario: Scenario = field(repr=False)
+    record: Record = field(repr=False)
+    before: Record | None = field(repr=False)
+    """The market before storage entered or, with no entry, without its stores."""
+
+    @property
+    def hourly(self) -> pd.DataFrame:
+        """One row per step."""
+        return self.tables["hourly"]
+
+    @property
+    def entry(self) -> pd.DataFrame:
+        """The price-feedback path: one row per storage capacity."""
+        return self.tables["entry"]
+
+
+def run(
+    scenario: Scenario,
+    *,
+    entry: bool = True,
+    policy: str | None = None,
+    policies: Mapping[str, type[Policy]] | None = None,
+    seed: int = 0,
+    feedback_path: bool = True,
+    against_planner: bool = False,
+    progress: Progress = silent,
+) -> RunResult:
+    """Play a scenario through its agents.
+
+    `policy` replaces the policy of every store and entrant, and `policies` adds policies of your own by name.
+    Without `feedback_path`, `result.entry` holds only the market before and after entry, which is quicker.
+    """
+    check_scenario(scenario)
+
+    def new_model(market: Market) -> MarketModel:
+        return MarketModel(market, seed=seed, policy=policy, policies=policies, ready=not (entry and market.candidates))
+
+    def replay(market: Market) -> Record:
+        """The result in another market, entry included."""
+        return play_out(new_model(market), scenario.spec.entry, progress, "Playing the market for comparison")
+
+    with naming(scenario.source):
+        model = new_model(scenario.market)
+        entering = entry and bool(model.investors)
+        played = (
+            enter(model, scenario.spec.entry, progress, feedback_path) if entering else Entry(model.play(progress), 0)
+        )
+    if played.before is None and played.after.market.trading_stores:
+        played = replace(played, before=replay(replace(scenario.market, stores=(), entrants=())))
+
+    summary = _summary(scenario, model, played)
+    rules, left_out = regulation.regulation(
+        model.base, played.after, lambda other: replay(replace(model.base, regulation=other))
+    )
+    if rules:
+        summary["regulation"] = rules
+    options = {"seed": seed, "entry": entry, "policy": policy, "settings": scenario.settings}
+    summary["run"] = {"scenario": scenario.name, "version": __version__, **options}
+    if against_planner:
+        summary["planner"] = against_plan(scenario, played.after, entry, progress)
+    return RunResult(
+        name=scenario.name,
+        finding=finding(summary),
+        summary=summary,
+        tables={
+            "hourly": _hourly(scenario.market, played.after),
+            "entry": pd.DataFrame(played.path, columns=None if played.path else path.COLUMNS),
+        },
+        notices=(
+            *scenario.notices,
+            *_ignored(scenario, entry),
+            *(_unread_policy_keys(scenario) if policy is None else ()),
+            *played.notices,
+            *left_out,
+            *regulation.shedding_notice(played.after),
+            *regulation.withholding_notice(played.after),
+        ),
+        scenario=scenario,
+        record=played.after,
+        before=played.before,
+    )
+
+
+def _summary(scenario: Scenario, model: MarketModel, played: Entry) -> dict[str, Any]:
+    after, before, base = played.after, played.before, model.base
+    accounts = {name: totals.account(after, after.market.assets[name]) for name in _names(scenario.market)}
+    entered = totals.technologies(after, model.investors)
+    summary = {
+        **totals.totals(after),
+        "steps": base.steps,
+        "step_minutes": round(base.step_hours * 60, 9),
+        "agents": accounts,
+        "entry": {
+            "rule": scenario.spec.entry.rule,
+            "rounds": played.rounds,
+            "technologies": {name: entered[name] for name in accounts if name in entered},
+        },
+        "checks": totals.checks(after, accounts, entered if played.rounds else {}),
+    }
+    if before:
+        summary |= {"before": totals.totals(before), "welfare": welfare.welfare(before, after, model.investors)}
+    if played.free_entry and scenario.spec.entry.firms:
+        summary["market_power"] = welfare.market_power(
+            scenario.spec.entry.firms, after, played.free_entry, base.entrants
+        )
+    if played.rounds and any(plant.invest for plant in base.plants):
+        summary["long_run"] = long_run.long_run(base, after, before)
+    return summary
+
+
+def _names(market: Market) -> list[str]:
+    """In the order of the file."""
+    return [*market.assets, *(unit.name for unit in market.entrants)]
+
+
+def _hourly(market: Market, record: Record) -> pd.DataFrame:
+    time = time_column(market, np.arange(market.steps))
+    names = _names(market)
+    columns = {"time": time, "load_mw": market.load_mw, "price": record.price}
+    columns |= {"lost_load_mw": record.lost_load_mw, "curtailed_mw": record.curtailed_mw}
+    columns |= {f"{name}_mw": record.net_mw[name] for name in names}
+    columns |= {f"{name}_stock_mwh": record.stock_mwh[name] for name in names if name in record.stock_mwh}
+    return pd.DataFrame(columns)
+
+
+def _ignored(scenario: Scenario, entry: bool) -> list[str]:
+    """Notices of what the scenario says and this run does not use."""
+    notices, plants = [], scenario.market.plants
+    if "planning" in scenario.spec.model_fields_set or any(plant.commitment for plant in plants):
+        notices.append("run ignores commitment and [planning]; only `flatspread plan` reads them.")
+    if not entry and (unbuilt := [plant.name for plant in plants if plant.invest and plant.capacity_mw == 0]):
+        notices.append(f"With no entry these generators stand at 0 MW, unless given capacity_mw: {', '.join(unbuilt)}.")
+    return notices
+
+
+def _unread_policy_keys(scenario: Scenario) -> list[str]:
+    """A notice for each key that stores set in vain, since it is another policy's."""
+    notices = []
+    for key, owner in POLICY_KEYS.items():
+        stating = (table for table in (*scenario.spec.stores, *scenario.spec.entrants) if key in table.model_fields_set)
+        if names := [table.name for table in stating if table.policy in POLICIES and table.policy != owner]:
+            notices.append(f'{key} has no effect without policy = "{owner}": {some_of(names)}.')
+    return notices

@@ -1,0 +1,1 @@
+"""`flatspread size`: the best ratings for a budget, at given prices. Start at `study.py`."""

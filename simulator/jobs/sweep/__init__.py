@@ -1,0 +1,1 @@
+"""`flatspread sweep`: many runs in parallel, which can be resumed. Start at `study.py`."""

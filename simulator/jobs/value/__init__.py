@@ -1,0 +1,1 @@
+"""`flatspread value`: one small store at given prices. Start at `study.py`."""

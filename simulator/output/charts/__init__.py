@@ -1,0 +1,1 @@
+"""Charts that several commands draw, as plain dicts for Plotly. Start at `plot.py`."""

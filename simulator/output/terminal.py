@@ -1,0 +1,107 @@
+"""Printing: answers go to standard output, progress and notices to standard error. Users' text is never markup."""
+
+import io
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from simulator.progress import Progress
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from simulator.output.result import Result
+
+AnyResult = TypeVar("AnyResult", bound="Result")
+
+LOG_EVERY_SECONDS = 2.0
+
+
+def tolerate_any_encoding() -> None:
+    """Let a console that lacks a character print a stand-in instead of failing."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
+def console(stderr: bool = False) -> "Console":
+    from rich.console import Console
+
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 110
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    console().print(_printable(text), style=style)
+
+
+def tell(text: str) -> None:
+    """Print on standard error."""
+    print(_printable(text), file=sys.stderr, flush=True)
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() or letter.isspace() else "?" for letter in text)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """Print a table after an empty line, with text to the left and figures to the right."""
+    from rich.table import Table
+
+    grid = Table(box=None, header_style="bold", pad_edge=False)
+    for number, title in enumerate(header):
+        grid.add_column(_printable(title), justify="left" if number < text_columns else "right", overflow="fold")
+    for row in rows:
+        grid.add_row(*map(_printable, row))
+    console().print("", grid)
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """A spinner on a terminal; in a log, a line every few seconds."""
+    if sys.stderr.isatty():
+        from rich.text import Text
+
+        with console(stderr=True).status("Starting") as status:
+            yield lambda message: status.update(Text(_printable(message)))
+        return
+    last = time.monotonic()
+
+    def log(message: str) -> None:
+        nonlocal last
+        if time.monotonic() - last >= LOG_EVERY_SECONDS:
+            last = time.monotonic()
+            tell(message)
+
+    yield log
+
+
+def deliver(
+    job: Callable[[Progress], AnyResult],
+    show: Callable[[AnyResult], None],
+    out: Path | None,
+    as_json: bool,
+    default_out: Path | None = None,
+) -> AnyResult:
+    """Do a command's job, save its files and print it. `--json` without `--out` writes no files."""
+    from simulator.output.files import check_folder, json_text
+
+    folder = out or (None if as_json else default_out)
+    if folder is not None:
+        check_folder(folder)
+    with progress() as report:
+        result = job(report)
+        paths = [] if folder is None else result.save(folder)
+    for notice in result.notices:
+        tell(f"Note: {notice}")
+    if as_json:
+        print(json_text(result.summary), end="", flush=True)
+        return result
+    say(result.finding, style="bold")
+    show(result)
+    if paths:
+        say(f"\nSaved in {folder}: {', '.join(path.name for path in paths)}", style="dim")
+    return result

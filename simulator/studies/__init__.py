@@ -1,1 +1,0 @@
-"""Questions that one command answers, a module or package each."""

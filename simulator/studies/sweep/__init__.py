@@ -1,1 +1,0 @@
-"""`flatspread sweep`."""

@@ -1,1 +1,0 @@
-"""`flatspread value` and `flatspread size`: one small store at given prices."""
