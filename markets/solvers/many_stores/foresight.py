@@ -49,7 +49,7 @@ def one_way(solve: Callable[[StoreDirections, Solved | None], Solved], entrants:
             bound = relaxed.schedule.cost + relaxed.market.fixed_cost - market.fixed_cost
             return replace(answer, schedule=replace(answer.schedule, lower_bound=min(bound, schedule.cost)))
         steps = burning | (schedule.price < 0)
-        allowed = _choose_sides(exact, entrants, steps, allowed, rethink)
+        allowed = _choose_directions(exact, entrants, steps, allowed, rethink)
         solved = solve(allowed, exact)
     raise NoAnswerError("no schedule was found in which each store goes one way in each step.")
 
@@ -64,8 +64,8 @@ def _held_out(solved: Solved, entrants: Sequence[Store], allowed: StoreDirection
     for unit in entrants:
         if unit.name not in solved.schedule.plans:
             plan = plan_convex(unit, flat_supply(price), step_hours, directions=allowed.get(unit.name))
-            allowed = plan.profit(price, unit.variable_cost, step_hours)
-            if best_profit(unit, price, step_hours) > allowed + 1e-4 * abs(allowed):
+            held = plan.profit(price, unit.variable_cost, step_hours)
+            if best_profit(unit, price, step_hours) > held + 1e-4 * abs(held):
                 return True
     return False
 
@@ -94,7 +94,7 @@ def _exact_in_turn(solved: Solved, netted: Mapping[str, StorePlan]) -> Solved:
     return Solved.of(market, plans, solved.schedule.price, permit_price)
 
 
-def _choose_sides(
+def _choose_directions(
     exact: Solved, entrants: Sequence[Store], steps: Flags, fixed: StoreDirections, rethink: bool
 ) -> dict[str, Directions]:
     """Fix each store's direction in these steps: the one it takes, or if it rests, the one it is nearer to taking."""
