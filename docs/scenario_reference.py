@@ -11,7 +11,7 @@ from scenarios import limits, schema
 OPENING = """\
 # Scenario reference
 
-<!-- Generated from scenarios/schema.py by docs/scenario_reference.py. -->
+<!-- Generated from scenarios/schema by docs/scenario_reference.py. -->
 
 A scenario is a TOML file; `flatspread new NAME` writes one to start from. It never imports or runs code, and an unknown
 key is an error. Power is in MW, energy in MWh, and money in one unnamed currency.

@@ -1,0 +1,57 @@
+"""The table of a generator."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from scenarios import limits
+from scenarios.schema.base import Amount, Named, Positive, Table, Whole
+from scenarios.schema.series import Series
+
+
+class CommitmentTable(Table):
+    """A generator's `commitment`, per plant. Only `plan` reads it."""
+
+    unit_mw: Positive = Field(description="Size of one plant.")
+    min_output_mw: Amount = Field(0.0, description="Least output while running.")
+    ramp_mw_per_hour: Positive | None = Field(None, description="Fastest change of output; no limit by default.")
+    min_up_hours: Amount = Field(0.0, description="Shortest run.")
+    min_down_hours: Amount = Field(0.0, description="Shortest rest.")
+    start_cost: Amount = Field(0.0, description="Per start.")
+
+    @model_validator(mode="after")
+    def _minimum_fits_the_unit(self) -> Self:
+        if self.min_output_mw > self.unit_mw:
+            raise ValueError(f"min_output_mw ({self.min_output_mw:g}) is above unit_mw ({self.unit_mw:g})")
+        return self
+
+
+class GeneratorTable(Named):
+    """A thermal plant, or a renewable one if it has `availability` or `available_mw`."""
+
+    capacity_mw: Amount | None = Field(None, description="Rating. With `invest`, only `--no-entry` uses it.")
+    availability: Series | None = Field(None, description="Share of the capacity that can run, 0 to 1.")
+    available_mw: Series | None = Field(None, description="What can run, in place of the two keys above.")
+    variable_cost: Series = Field(0.0, description="Per MWh, of the first block. May be negative.")
+    last_block_cost: Series | None = Field(None, description="Per MWh; blocks between are evenly spaced in cost.")
+    blocks: Whole = Field(1, ge=1, le=limits.MAX_BLOCKS, description="Number of equal blocks.")
+    cost_shift: Series | None = Field(None, description="Per MWh, added to every block.")
+    co2_t_per_mwh: Amount = Field(0.0, description="Emissions.")
+    fixed_cost_per_mw_year: Amount = Field(0.0, description="Annuity and upkeep.")
+    invest: bool = Field(False, description="Free entry chooses the capacity. A stated `false` alone means 0 MW.")
+    commitment: CommitmentTable | None = Field(None, description="Limits of one plant, for `plan`.")
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        if self.available_mw is not None:
+            if self.capacity_mw is not None or self.availability is not None:
+                raise ValueError("give available_mw, or capacity_mw with availability, but not both")
+            if self.invest:
+                raise ValueError("invest = true needs availability (0 to 1) in place of available_mw")
+        elif self.capacity_mw is None and "invest" not in self.model_fields_set:
+            raise ValueError("needs capacity_mw, available_mw or invest = true")
+        if self.invest and self.fixed_cost_per_mw_year == 0:
+            raise ValueError("invest = true needs a fixed_cost_per_mw_year above zero, or entry would never stop")
+        if self.last_block_cost is not None and self.blocks == 1 and "blocks" not in self.model_fields_set:
+            raise ValueError("last_block_cost needs blocks, the number of price steps")
+        return self

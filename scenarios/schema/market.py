@@ -1,0 +1,19 @@
+"""The table `[market]`."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from scenarios.schema.base import Amount, Positive, Table
+from scenarios.schema.series import Series
+
+
+class MarketTable(Table):
+    """Load and the rules of the auction."""
+
+    load: Series | None = Field(None, description="Demand in MW. Only `markov` with `levels_mw` can do without it.")
+    value_of_lost_load: Positive = Field(10_000.0, description="What a MWh of unserved load costs, and so its bid.")
+    step_minutes: Annotated[float, Field(ge=5, le=60)] | None = Field(
+        None, description="Length of a step, 5 to 60. By default it comes from the files' times, else it is 60."
+    )
+    co2_price: Amount = Field(0.0, description="Per tonne; added to each generator's offers.")

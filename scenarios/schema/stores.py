@@ -1,0 +1,62 @@
+"""The tables of stores and entrants."""
+
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from scenarios.schema.base import Amount, Named, Number, Positive, Share
+
+
+class StorageTable(Named):
+    """What stores and entrants have in common."""
+
+    round_trip_efficiency: float = Field(
+        1.0, ge=0.01, le=1, description="A fraction. Each direction loses its square root."
+    )
+    initial_fill: Share | Literal["cyclic"] = Field(
+        0.0, description='Share held at the start; foresight ends no lower. `"cyclic"` chooses an equal start and end.'
+    )
+    self_discharge_per_hour: float = Field(0.0, ge=0, lt=1, description="Share of the stock lost in an hour.")
+    variable_cost: Amount = Field(0.0, description="Per MWh discharged.")
+    fixed_cost_per_mw_year: Amount = Field(0.0, description="Per MW of discharge rating; counts in `total_cost`.")
+    policy: str = Field("foresight", description="`foresight`, `markov`, `rolling`, `threshold` or `price_maker`.")
+    horizon_hours: Positive = Field(24.0, description="`rolling`: how far the store sees, this step included.")
+    forecast_error: Share = Field(0.0, description="`rolling`: standard error of load a day ahead, as a share of it.")
+    buy_below: Number | None = Field(None, description="`threshold`: it charges up to this; else by recent prices.")
+    sell_above: Number | None = Field(None, description="`threshold`: it sells from this; else by recent prices.")
+
+    @model_validator(mode="after")
+    def _thresholds_do_not_cross(self) -> Self:
+        if self.buy_below is not None and self.sell_above is not None and self.buy_below > self.sell_above:
+            raise ValueError(f"buy_below ({self.buy_below:g}) is above sell_above ({self.sell_above:g})")
+        return self
+
+
+class StoreTable(StorageTable):
+    """A store that already stands."""
+
+    power_mw: Amount | None = Field(None, description="Rating in both directions, at the grid.")
+    charge_mw: Amount | None = Field(None, description="Charge rating, in place of `power_mw`.")
+    discharge_mw: Amount | None = Field(None, description="Discharge rating, in place of `power_mw`.")
+    energy_mwh: Amount = Field(description="Size, inside the store.")
+
+    @model_validator(mode="after")
+    def _has_one_set_of_ratings(self) -> Self:
+        given = (self.power_mw is not None, self.charge_mw is not None, self.discharge_mw is not None)
+        if given not in ((True, False, False), (False, True, True)):
+            raise ValueError("give either power_mw, or both charge_mw and discharge_mw")
+        return self
+
+
+class EntrantTable(StorageTable):
+    """A storage technology that investors may build."""
+
+    hours: Positive = Field(description="Energy is `hours` × power.")
+    fixed_cost_per_mw_year: Amount = Field(description="Annuity and upkeep, above zero.")
+
+    @field_validator("fixed_cost_per_mw_year")
+    @classmethod
+    def _is_not_free(cls, cost: float) -> float:
+        if cost == 0:
+            raise ValueError("must be above zero, or entry would never stop")
+        return cost
