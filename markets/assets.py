@@ -50,7 +50,7 @@ class Plant:
     fixed_cost_per_mw_year: float = 0.0
     invest: bool = False
     renewable: bool = False
-    """Its output follows a given series; what it does not sell counts as curtailed."""
+    """Like wind and solar, it is taken off the residual load, and what it does not sell counts as curtailed."""
     commitment: Commitment | None = None
     given_mw: Floats | None = field(default=None, repr=False)
     """`available_mw` to the last bit, where given: through `capacity_mw`, rounding would tie it to its peak."""

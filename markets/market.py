@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from markets.assets import HOURS_PER_YEAR, Floats, Plant, Store
+from markets.local_time import LocalTime
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,8 @@ class Market:
     uncertainty: Uncertainty = Uncertainty()
     start: np.datetime64 | None = None
     """The start of the first step in UTC, where the series have times."""
+    timezone: str | None = None
+    """The IANA name of the zone whose days the market keeps, where it is known."""
 
     @property
     def steps(self) -> int:
@@ -59,6 +62,10 @@ class Market:
     def years(self) -> float:
         """The factor that pro-rates a yearly amount."""
         return self.steps * self.step_hours / HOURS_PER_YEAR
+
+    @cached_property
+    def local_time(self) -> LocalTime:
+        return LocalTime(self.steps, self.step_hours, self.start, self.timezone)
 
     @property
     def scarcity_price(self) -> float:

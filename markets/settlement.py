@@ -128,7 +128,4 @@ class Record:
 
     @property
     def mean_daily_spread(self) -> float:
-        """The mean of a day's highest price less its lowest. Days are spans of 24 hours from the first step."""
-        day = np.floor(np.arange(self.market.steps) * self.market.step_hours / 24 + 1e-9)
-        starts = np.flatnonzero(np.diff(day, prepend=-1.0))
-        return float(np.mean(np.maximum.reduceat(self.price, starts) - np.minimum.reduceat(self.price, starts)))
+        return self.market.local_time.mean_daily_spread(self.price)

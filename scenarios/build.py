@@ -3,16 +3,15 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
 from functools import cache
 from pathlib import Path
 from typing import Literal
-from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
 from markets.assets import Commitment, Floats, Plant, PolicyOptions, Store, constant
-from markets.errors import InputError
+from markets.errors import InputError, naming
+from markets.local_time import utc_offsets_s
 from markets.market import Market, Regulation, Uncertainty
 from scenarios import limits, synthetic
 from scenarios.schema import (
@@ -22,8 +21,8 @@ from scenarios.schema import (
     SeriesSynthetic,
     StorageTable,
     StoreTable,
-    UncertaintyTable,
 )
+from scenarios.series.zones import zone_named
 from scenarios.timeline import Timeline, Wanted, line_up
 
 Sources = dict[str, tuple[Series, Literal["power", "price", "share"]]]
@@ -31,16 +30,17 @@ Sources = dict[str, tuple[Series, Literal["power", "price", "share"]]]
 
 RESERVED_NAMES = ("load", "lost_load", "curtailed")
 """These would collide with columns of `hourly.csv`."""
+MOST_RENEWABLE_COST = 10.0
 
 
 def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, ...]]:
     """The market, and what the user should know about how its series were read."""
     _check_agents(spec)
     wanted = _wanted_series(spec)
-    timeline = _line_up(wanted, folder, spec.market.step_minutes)
+    timeline = _line_up(wanted, folder, spec.market.step_minutes, _timezone(spec))
     _check_series(spec, wanted, timeline)
-    uncertainty, notices = _uncertainty(spec.uncertainty, folder, timeline.step_minutes)
-    offset_hours = _standard_offset_hours(spec, timeline.start)
+    uncertainty, notices = _uncertainty(spec, folder, timeline.step_minutes)
+    offset_hours = _standard_offset_hours(spec, timeline)
     uncertainty = replace(uncertainty, utc_offset_hours=offset_hours, max_iterations=spec.uncertainty.max_iterations)
     load = timeline.values.get("market.load")
     market = Market(
@@ -54,8 +54,20 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
         regulation=Regulation(**spec.regulation.model_dump()),
         uncertainty=uncertainty,
         start=timeline.start,
+        timezone=timeline.timezone,
     )
-    return market, timeline.notices + notices
+    if spec.market.timezone and market.start is None:
+        notices += ("market.timezone is not used: the series have no dates, so the first step starts at midnight.",)
+    return market, timeline.notices + notices + _inferred_notices(spec, market)
+
+
+def _timezone(spec: ScenarioFile) -> str | None:
+    if spec.market.timezone is None:
+        return None
+    with naming("market.timezone"):
+        if name := zone_named(spec.market.timezone).iana:
+            return name
+        raise InputError("give the zone's IANA name, such as Asia/Kolkata, in place of its offset.")
 
 
 def _check_agents(spec: ScenarioFile) -> None:
@@ -92,7 +104,7 @@ def _wanted_series(spec: ScenarioFile) -> Sources:
     return wanted
 
 
-def _line_up(wanted: Sources, folder: Path, step_minutes: float | None) -> Timeline:
+def _line_up(wanted: Sources, folder: Path, step_minutes: float | None, timezone: str | None) -> Timeline:
     """Read the given series, then generate the synthetic ones on the same timeline."""
     given, generated = {}, {}
     for key, (source, quantity) in wanted.items():
@@ -100,7 +112,7 @@ def _line_up(wanted: Sources, folder: Path, step_minutes: float | None) -> Timel
             generated[key] = source
         else:
             given[key] = Wanted(source, quantity)
-    timeline = line_up(given, folder, step_minutes)
+    timeline = line_up(given, folder, step_minutes, timezone)
     if not generated:
         return timeline
     minutes = timeline.step_minutes
@@ -115,6 +127,8 @@ def _line_up(wanted: Sources, folder: Path, step_minutes: float | None) -> Timel
     start = synthetic.START if timeline.start is None else timeline.start
     shape = cache(lambda kind, seed: synthetic.series(kind, steps, minutes, seed, start))
     values = {key: source.scale * shape(source.synthetic, source.seed) for key, source in generated.items()}
+    if timeline.start is None and timezone:  # made-up series start at midnight wherever they are placed
+        start = start - np.timedelta64(int(utc_offsets_s(np.array([start]).astype(np.int64), timezone)[0]), "s")
     kinds = ", ".join(dict.fromkeys(source.synthetic for source in generated.values()))
     notices = (*timeline.notices, f"These series are synthetic, not measured: {kinds}.")
     return replace(timeline, values={**timeline.values, **values}, steps=steps, start=start, notices=notices)
@@ -172,9 +186,36 @@ def _plant(table: GeneratorTable, values: Mapping[str, Floats]) -> Plant:
         co2_t_per_mwh=table.co2_t_per_mwh,
         fixed_cost_per_mw_year=table.fixed_cost_per_mw_year,
         invest=table.invest,
-        renewable=table.available_mw is not None or not isinstance(table.availability, float | None),
+        renewable=_has_series(table) and not _sign_of_fuel(table, first)
+        if table.renewable is None
+        else table.renewable,
         commitment=Commitment(**table.commitment.model_dump()) if table.commitment else None,
     )
+
+
+def _has_series(table: GeneratorTable) -> bool:
+    return table.available_mw is not None or not isinstance(table.availability, float | None)
+
+
+def _sign_of_fuel(table: GeneratorTable, first_cost: Floats) -> str | None:
+    """Why a plant's series is one of outages, and not of the weather."""
+    if table.co2_t_per_mwh > 0:
+        return "emits CO2"
+    if table.commitment:
+        return "has a commitment"
+    dear = table.availability is not None and first_cost.mean() > MOST_RENEWABLE_COST
+    return f"costs over {MOST_RENEWABLE_COST:g} per MWh" if dear else None
+
+
+def _inferred_notices(spec: ScenarioFile, market: Market) -> tuple[str, ...]:
+    signs = [
+        f"{table.name} ({_sign_of_fuel(table, plant.variable_cost)})"
+        for table, plant in zip(spec.generators, market.plants, strict=False)
+        if table.renewable is None and _has_series(table) and not plant.renewable
+    ]
+    named = ", ".join(signs[:5]) + (f" and {len(signs) - 5:,} more" if signs[5:] else "")
+    notice = f"Taken to burn fuel, and not to be renewable, despite a series of what can run: {named}."
+    return (f"{notice} To settle it, give renewable = true or false.",) if signs else ()
 
 
 def _ratings(table: StoreTable) -> tuple[float, float, float]:
@@ -198,7 +239,8 @@ def _store(table: StorageTable, charge_mw: float, discharge_mw: float, energy_mw
     )
 
 
-def _uncertainty(table: UncertaintyTable, folder: Path, step_minutes: float) -> tuple[Uncertainty, tuple[str, ...]]:
+def _uncertainty(spec: ScenarioFile, folder: Path, step_minutes: float) -> tuple[Uncertainty, tuple[str, ...]]:
+    table = spec.uncertainty
     if table.levels_mw is not None and table.transitions is not None:
         weights = np.array(table.transitions)
         transitions = weights / weights.sum(axis=1, keepdims=True)
@@ -207,17 +249,14 @@ def _uncertainty(table: UncertaintyTable, folder: Path, step_minutes: float) -> 
     if table.history is None:
         return Uncertainty(table.step_mw, table.seasons), ()
     key = "uncertainty.history"
-    history = _line_up({key: (table.history, "power")}, folder, step_minutes)
+    history = _line_up({key: (table.history, "power")}, folder, step_minutes, _timezone(spec))
     return Uncertainty(table.step_mw, table.seasons, history.values[key], history.start), history.notices
 
 
-def _standard_offset_hours(spec: ScenarioFile, start: np.datetime64 | None) -> float | None:
-    """The stated offset from UTC, or else that of the load's time zone in winter."""
-    zone = getattr(spec.market.load, "timezone", None)
-    if spec.uncertainty.utc_offset_hours is not None or zone is None or start is None:
+def _standard_offset_hours(spec: ScenarioFile, timeline: Timeline) -> float | None:
+    """The stated offset from UTC, or else that of the market's time zone in winter."""
+    if spec.uncertainty.utc_offset_hours is not None or timeline.timezone is None or timeline.start is None:
         return spec.uncertainty.utc_offset_hours
-    if zone not in available_timezones():
-        return None
-    year = start.astype("datetime64[D]").item().year
-    offsets = (datetime(year, month, 15, tzinfo=UTC).astimezone(ZoneInfo(zone)).utcoffset() for month in (1, 7))
-    return min(offset or timedelta() for offset in offsets) / timedelta(hours=1)
+    year = timeline.start.astype("datetime64[Y]")
+    seasons_s = np.array([f"{year}-01-15", f"{year}-07-15"], "datetime64[s]").astype(np.int64)
+    return float(utc_offsets_s(seasons_s, timeline.timezone).min()) / 3600

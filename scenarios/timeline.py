@@ -18,6 +18,7 @@ from scenarios.series.reader import read_columns, same_rows
 from scenarios.series.reading import Reading
 from scenarios.series.series import averaged
 from scenarios.series.steps import HOUR_S, span, utc_text
+from scenarios.series.times import MarketFile
 from scenarios.series.units import Quantity, is_energy, is_price, megawatts_per, to_per_mwh
 
 SHORTEST_STEP_S = 300
@@ -42,15 +43,21 @@ class Timeline:
     step_minutes: float
     start: np.datetime64 | None
     notices: tuple[str, ...] = ()
+    timezone: str | None = None
+    """The given zone, else the first that a file's times were read in."""
 
 
-def line_up(wanted: Mapping[str, Wanted], folder: Path, step_minutes: float | None) -> Timeline:
+def line_up(
+    wanted: Mapping[str, Wanted], folder: Path, step_minutes: float | None, timezone: str | None = None
+) -> Timeline:
     """Read the series, which go by their dotted keys, with file paths relative to `folder`.
 
     Series with times are cut to the span that they share and brought to one step: the given one, else the finest of
     theirs. Lists and files without times must then have one value for each step.
     """
     files = {key: series.source for key, series in wanted.items() if isinstance(series.source, SeriesFile)}
+    if timezone is not None:
+        files = {key: MarketFile(**dict(request), market_timezone=timezone) for key, request in files.items()}
     readings = _read_files(files, folder)
     notices = [notice for reading in readings.values() for notice in reading.notices]
     finest_s = min((reading.step_s for reading in readings.values() if reading.step_s), default=HOUR_S)
@@ -74,7 +81,14 @@ def line_up(wanted: Mapping[str, Wanted], folder: Path, step_minutes: float | No
     varying = [key for key, series in wanted.items() if not isinstance(series.source, float | int)]
     steps = _common_length({key: len(values[key]) for key in varying}, step_s if spans else None)
     start = None if shared is None else np.datetime64(shared[0], "s")
-    return Timeline(values, steps, step_minutes or step_s / 60, start, tuple(dict.fromkeys(notices)))
+    timezone = timezone or _zone_of_files(files, readings)
+    return Timeline(values, steps, step_minutes or step_s / 60, start, tuple(dict.fromkeys(notices)), timezone)
+
+
+def _zone_of_files(files: Mapping[str, SeriesFile], readings: Mapping[str, Reading]) -> str | None:
+    """Portals everywhere write UTC, so it says nothing of where a market is unless the user names it and no other."""
+    zones = [reading.timezone for key, reading in readings.items() if reading.timezone != "UTC" or files[key].timezone]
+    return min(filter(None, zones), key=lambda zone: zone == "UTC", default=None)
 
 
 def _read_files(files: Mapping[str, SeriesFile], folder: Path) -> dict[str, Reading]:

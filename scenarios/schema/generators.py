@@ -27,11 +27,17 @@ class CommitmentTable(Table):
 
 
 class GeneratorTable(Named):
-    """A thermal plant, or a renewable one if it has `availability` or `available_mw`."""
+    """A plant that burns fuel, or a `renewable` one."""
 
     capacity_mw: Amount | None = Field(None, description="Rating. With `invest`, only `--no-entry` uses it.")
     availability: Series | None = Field(None, description="Share of the capacity that can run, 0 to 1.")
     available_mw: Series | None = Field(None, description="What can run, in place of the two keys above.")
+    renewable: bool | None = Field(
+        None,
+        description="Like wind and solar: taken off the residual load, and curtailed when unsold. By default true with "
+        "a series in either key above, unless it emits CO2, has a `commitment`, or has `availability` and a "
+        "mean first cost above 10.",
+    )
     variable_cost: Series = Field(0.0, description="Per MWh, of the first block. May be negative.")
     last_block_cost: Series | None = Field(None, description="Per MWh; blocks between are evenly spaced in cost.")
     blocks: Whole = Field(1, ge=1, le=limits.MAX_BLOCKS, description="Number of equal blocks.")

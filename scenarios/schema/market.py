@@ -16,4 +16,7 @@ class MarketTable(Table):
     step_minutes: Annotated[float, Field(ge=5, le=60)] | None = Field(
         None, description="Length of a step, 5 to 60. By default it comes from the files' times, else it is 60."
     )
+    timezone: str | None = Field(
+        None, description="IANA name of the zone of the market's days, and of files that name none; else the files'."
+    )
     co2_price: Amount = Field(0.0, description="Per tonne; added to each generator's offers.")

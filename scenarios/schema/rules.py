@@ -39,7 +39,7 @@ class UncertaintyTable(Table):
         None, description="Weights from each level to each level; a row is divided by its sum."
     )
     utc_offset_hours: Annotated[float, Field(ge=-12, le=14)] | None = Field(
-        None, description="Of local standard time. By default from the load's `timezone`, else step 1 is at midnight."
+        None, description="Of local standard time. By default from the market's zone, else step 1 is at midnight."
     )
     max_iterations: Whole = Field(
         1_000_000, ge=1, le=1_000_000_000, description="`markov`: value iteration that needs more ends with no answer."

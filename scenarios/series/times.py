@@ -21,6 +21,12 @@ _SEASONS_S = np.array(["2024-01-15", "2024-03-20", "2024-07-15"], "datetime64[s]
 """Two zones whose clocks agree on these days are as good as one."""
 
 
+class MarketFile(SeriesFile):
+    """A file of a market with a zone, which holds for its times if neither the file nor the user names another."""
+
+    market_timezone: str
+
+
 @dataclass(frozen=True)
 class Times:
     """When each row starts, in seconds since 1970 in UTC, and how that was understood."""
@@ -48,7 +54,7 @@ def read_times(
 ) -> Times:
     """Try each reading that the file allows, and take the one in which its rows fit best. `filled` rows have values."""
     clocks = Clocks(cells, roles, request.stamps)
-    zones, source, notices = _zones(clocks.stamps, roles, layout, request.timezone)
+    zones, source, notices = _zones(clocks.stamps, roles, layout, request)
     flag = None if roles.flag is None else cells[roles.flag]
     readings = {
         order: _best([_in_zone(clocks, days, zone, flag, filled) for zone in zones], filled, by_span=False)
@@ -96,10 +102,10 @@ def _days(stamps: Stamps, order: str | None, heading: str) -> dict[str | None, I
 
 
 def _zones(
-    stamps: Stamps, roles: TimeColumns, layout: Layout, timezone: str | None
+    stamps: Stamps, roles: TimeColumns, layout: Layout, request: SeriesFile
 ) -> tuple[tuple[Zone | None, ...], str, list[str]]:
     """The zones that times without an offset may be in, who says so, and what the user should know."""
-    given = None if timezone is None else zone_named(timezone)
+    given = None if request.timezone is None else zone_named(request.timezone)
     spelled = zones_in(" ".join(sorted(stamps.abbreviations)).upper())
     if (stamps.offset_s != ABSENT).all():
         return (given or next((zone for zone in spelled if zone.offset_s is None), None),), "offsets", []
@@ -110,6 +116,8 @@ def _zones(
         return stated, "header", [] if alike else [notice]
     if given or stated:
         return (given,) if given else stated, "option" if given else "header", []
+    if isinstance(request, MarketFile):
+        return (zone_named(request.market_timezone),), "option", []
     if (stamps.offset_s != ABSENT).any():
         cause = f"has no offset, though other times have. Name its zone with {option('timezone', 'IANA_NAME')}."
         stamps.cells.refuse(stamps.offset_s == ABSENT, cause)
