@@ -22,6 +22,7 @@ from scenarios.schema import (
     StorageTable,
     StoreTable,
 )
+from scenarios.series.span import Span
 from scenarios.series.zones import zone_named
 from scenarios.timeline import Timeline, Wanted, line_up
 
@@ -37,7 +38,8 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
     """The market, and what the user should know about how its series were read."""
     _check_agents(spec)
     wanted = _wanted_series(spec)
-    timeline = _line_up(wanted, folder, spec.market.step_minutes, _timezone(spec))
+    within = Span(spec.market.since, spec.market.until, _timezone(spec))
+    timeline = _line_up(wanted, folder, spec.market.step_minutes, within)
     _check_series(spec, wanted, timeline)
     uncertainty, notices = _uncertainty(spec, folder, timeline.step_minutes)
     offset_hours = _standard_offset_hours(spec, timeline)
@@ -104,7 +106,7 @@ def _wanted_series(spec: ScenarioFile) -> Sources:
     return wanted
 
 
-def _line_up(wanted: Sources, folder: Path, step_minutes: float | None, timezone: str | None) -> Timeline:
+def _line_up(wanted: Sources, folder: Path, step_minutes: float | None, within: Span) -> Timeline:
     """Read the given series, then generate the synthetic ones on the same timeline."""
     given, generated = {}, {}
     for key, (source, quantity) in wanted.items():
@@ -112,9 +114,15 @@ def _line_up(wanted: Sources, folder: Path, step_minutes: float | None, timezone
             generated[key] = source
         else:
             given[key] = Wanted(source, quantity)
-    timeline = line_up(given, folder, step_minutes, timezone)
-    if not generated:
-        return timeline
+    timeline = line_up(given, folder, step_minutes, within.timezone, within)
+    whole = _with_generated(timeline, given, generated) if generated else timeline
+    with naming("market"):
+        return whole.cut(within) if within and timeline.start is None else whole
+
+
+def _with_generated(
+    timeline: Timeline, given: Mapping[str, Wanted], generated: Mapping[str, SeriesSynthetic]
+) -> Timeline:
     minutes = timeline.step_minutes
     lengths = {key: timeline.steps for key, series in given.items() if not isinstance(series.source, float)}
     lengths |= {key: round(source.days * 1440 / minutes) for key, source in generated.items() if source.days}
@@ -127,7 +135,7 @@ def _line_up(wanted: Sources, folder: Path, step_minutes: float | None, timezone
     start = synthetic.START if timeline.start is None else timeline.start
     shape = cache(lambda kind, seed: synthetic.series(kind, steps, minutes, seed, start))
     values = {key: source.scale * shape(source.synthetic, source.seed) for key, source in generated.items()}
-    if timeline.start is None and timezone:  # made-up series start at midnight wherever they are placed
+    if timeline.start is None and (timezone := timeline.timezone):  # made-up series start at midnight wherever they are
         start = start - np.timedelta64(int(utc_offsets_s(np.array([start]).astype(np.int64), timezone)[0]), "s")
     kinds = ", ".join(dict.fromkeys(source.synthetic for source in generated.values()))
     notices = (*timeline.notices, f"These series are synthetic, not measured: {kinds}.")
@@ -249,7 +257,7 @@ def _uncertainty(spec: ScenarioFile, folder: Path, step_minutes: float) -> tuple
     if table.history is None:
         return Uncertainty(table.step_mw, table.seasons), ()
     key = "uncertainty.history"
-    history = _line_up({key: (table.history, "power")}, folder, step_minutes, _timezone(spec))
+    history = _line_up({key: (table.history, "power")}, folder, step_minutes, Span(timezone=_timezone(spec)))
     return Uncertainty(table.step_mw, table.seasons, history.values[key], history.start), history.notices
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ def as_toml(value: Any, times: Times, key: str = "", depth: int = 0) -> Any:
         return {
             name: as_toml(item, times, f"{key}.{name}" if key else str(name), depth + 1) for name, item in value.items()
         }
+    if isinstance(value, date):
+        return str(value)
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if (own := _times(value)) is not None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from scenarios.series.options import counted, option, quoted
 from scenarios.series.reader import read_columns, same_rows
 from scenarios.series.reading import Reading
 from scenarios.series.series import averaged
+from scenarios.series.span import Span
 from scenarios.series.steps import HOUR_S, span, utc_text
 from scenarios.series.times import MarketFile
 from scenarios.series.units import Quantity, is_energy, is_price, megawatts_per, to_per_mwh
@@ -46,19 +47,35 @@ class Timeline:
     timezone: str | None = None
     """The given zone, else the first that a file's times were read in."""
 
+    def cut(self, within: Span) -> "Timeline":
+        """The steps in a span, for series that do not come from files with dates."""
+        if self.start is None:
+            raise InputError(f"has no series with dates, so its steps {within} cannot be picked.")
+        start_s = self.start.astype("datetime64[s]").astype(np.int64) + round(60 * self.step_minutes) * np.arange(
+            self.steps
+        )
+        kept = within.keep(within.instants(), start_s)
+        values = {key: each[kept] if len(each) > 1 else each for key, each in self.values.items()}
+        return replace(self, values=values, steps=int(kept.sum()), start=np.datetime64(int(start_s[kept][0]), "s"))
+
 
 def line_up(
-    wanted: Mapping[str, Wanted], folder: Path, step_minutes: float | None, timezone: str | None = None
+    wanted: Mapping[str, Wanted],
+    folder: Path,
+    step_minutes: float | None,
+    timezone: str | None = None,
+    within: Span | None = None,
 ) -> Timeline:
     """Read the series, which go by their dotted keys, with file paths relative to `folder`.
 
-    Series with times are cut to the span that they share and brought to one step: the given one, else the finest of
-    theirs. Lists and files without times must then have one value for each step.
+    Series with times are cut to the span that they share `within` the given one, and brought to one step: the given
+    one, else the finest of theirs. Lists and files without times must then have one value for each step.
     """
     files = {key: series.source for key, series in wanted.items() if isinstance(series.source, SeriesFile)}
     if timezone is not None:
         files = {key: MarketFile(**dict(request), market_timezone=timezone) for key, request in files.items()}
-    readings = _read_files(files, folder)
+    named = timezone or next((request.timezone for request in files.values() if request.timezone), None)
+    readings = _read_files(files, folder, replace(within or Span(), timezone=named))
     notices = [notice for reading in readings.values() for notice in reading.notices]
     finest_s = min((reading.step_s for reading in readings.values() if reading.step_s), default=HOUR_S)
     step_s = round(60 * step_minutes) if step_minutes else min(max(finest_s, SHORTEST_STEP_S), HOUR_S)
@@ -91,7 +108,7 @@ def _zone_of_files(files: Mapping[str, SeriesFile], readings: Mapping[str, Readi
     return min(filter(None, zones), key=lambda zone: zone == "UTC", default=None)
 
 
-def _read_files(files: Mapping[str, SeriesFile], folder: Path) -> dict[str, Reading]:
+def _read_files(files: Mapping[str, SeriesFile], folder: Path, within: Span) -> dict[str, Reading]:
     """Each file is parsed once for all the columns that are wanted from the same rows."""
     groups: dict[tuple[Any, ...], list[str]] = {}
     for key, request in files.items():
@@ -99,7 +116,8 @@ def _read_files(files: Mapping[str, SeriesFile], folder: Path) -> dict[str, Read
             groups.setdefault(same_rows(request), []).append(key)
     readings: dict[str, Reading] = {}
     for keys in groups.values():
-        readings |= _read_together({key: files[key] for key in keys}, folder)
+        readings |= _read_together({key: files[key] for key in keys}, folder, within)
+        within = replace(within, window=within.window or readings[keys[0]].window)
     return {key: readings[key].filled(request.fill_gaps) for key, request in files.items()}
 
 
@@ -113,26 +131,26 @@ def reading_once() -> Iterator[None]:
         _remembered.reset(token)
 
 
-def _read_columns(folder: Path, requests: list[SeriesFile]) -> list[Reading]:
+def _read_columns(folder: Path, requests: list[SeriesFile], within: Span) -> list[Reading]:
     memory = _remembered.get()
     if memory is None:
-        return read_columns(folder, requests)
-    key = (folder, *(request.model_dump_json(exclude={"scale", "fill_gaps"}) for request in requests))
-    readings = memory.pop(key, None) or read_columns(folder, requests)
+        return read_columns(folder, requests, within)
+    key = (folder, within, *(request.model_dump_json(exclude={"scale", "fill_gaps"}) for request in requests))
+    readings = memory.pop(key, None) or read_columns(folder, requests, within)
     while sum(len(reading.values) for kept in memory.values() for reading in kept) > MAX_REMEMBERED_VALUES:
         del memory[next(iter(memory))]  # the one used longest ago
     memory[key] = readings
     return readings
 
 
-def _read_together(files: Mapping[str, SeriesFile], folder: Path) -> dict[str, Reading]:
+def _read_together(files: Mapping[str, SeriesFile], folder: Path, within: Span) -> dict[str, Reading]:
     try:
-        return dict(zip(files, _read_columns(folder, list(files.values())), strict=True))
+        return dict(zip(files, _read_columns(folder, list(files.values()), within), strict=True))
     except InputError as error:
         keys = list(files)
         if len(keys) > 1:  # halve the group until the key at fault stands alone
             for half in (keys[: len(keys) // 2], keys[len(keys) // 2 :]):
-                _read_together({key: files[key] for key in half}, folder)
+                _read_together({key: files[key] for key in half}, folder, within)
         raise InputError(f"{keys[0]}: {error}") from None
 
 

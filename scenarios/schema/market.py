@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from scenarios.schema.base import Amount, Positive, Table
-from scenarios.schema.series import Series
+from scenarios.schema.series import Day, Series
 
 
 class MarketTable(Table):
@@ -18,5 +18,11 @@ class MarketTable(Table):
     )
     timezone: str | None = Field(
         None, description="IANA name of the zone of the market's days, and of files that name none; else the files'."
+    )
+    since: Day | None = Field(
+        None, description="The first year, month or day to play, in local time: `2019`, `2019-03-01`."
+    )
+    until: Day | None = Field(
+        None, description="The last year, month or day to play. Gaps outside these two do no harm."
     )
     co2_price: Amount = Field(0.0, description="Per tonne; added to each generator's offers.")

@@ -1,11 +1,27 @@
 """The ways to give a series."""
 
+import re
+from contextlib import suppress
+from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from scenarios import limits
 from scenarios.schema.base import Number, Table, Whole
+
+
+def _day(value: Any) -> int | str:
+    """A year stays a number, so that a sweep can vary it."""
+    text = str(value).strip().removesuffix(".0" if isinstance(value, float) else " 00:00:00")
+    if re.fullmatch(r"[12]\d{3}(?:-\d\d){0,2}", text, re.ASCII):
+        with suppress(ValueError):
+            date.fromisoformat(f"{text}-01-01"[:10])
+            return int(text) if text.isdigit() else text
+    raise ValueError(f"must be a year, a month or a day, as 2024, 2024-03 or 2024-03-31, not {text[:60]!r}")
+
+
+Day = Annotated[int | str, BeforeValidator(_day)]
 
 
 class SeriesFile(Table):
@@ -35,6 +51,8 @@ class SeriesFile(Table):
     time_column: str | None = Field(None, description="The column of times or dates, where there are several.")
     sheet: str | None = Field(None, description="The sheet of a workbook; needed where several hold data.")
     encoding: str | None = Field(None, description="Of a file that is not UTF-8, UTF-16 or Windows-1252.")
+    since: Day | None = Field(None, description="The first year, month or day to read, in local time.")
+    until: Day | None = Field(None, description="The last year, month or day to read.")
 
 
 class SeriesSynthetic(Table):

@@ -27,12 +27,14 @@ class Grid:
         times: Times,
         dates: Cells,
         filled: np.ndarray,
+        kept: np.ndarray,
         repeats: str | None,
         advice: Callable[[tuple[int, int]], str],
     ) -> None:
         self._dates, self._repeats = dates, repeats
         self.notices: list[str] = []
-        rows = self._possible_rows(times, filled)
+        rows = self._possible_rows(times, filled & kept)
+        rows = rows[kept[rows]]
         self._rows = rows[np.argsort(times.start_s[rows], kind="stable")]
         start_s = times.start_s[self._rows]
         self._firsts = np.flatnonzero(np.diff(start_s, prepend=start_s[0] - 1))

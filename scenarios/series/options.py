@@ -1,6 +1,7 @@
 """The reader's options, and how a message names the one that settles a doubt."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import Literal, TypedDict
 
 from markets.errors import InputError
@@ -24,6 +25,8 @@ class ReadOptions(TypedDict, total=False):
     sheet: str | None
     encoding: str | None
     step_minutes: float | None
+    since: int | str | date | None
+    until: int | str | date | None
 
 
 def option(key: str, *choices: str) -> str:

@@ -20,6 +20,7 @@ from scenarios.series.options import ReadOptions, conditions, counted, listed, o
 from scenarios.series.reading import Dialect, Reading
 from scenarios.series.roles import TimeColumns, time_columns, value_column
 from scenarios.series.series import TimeSeries, averaged
+from scenarios.series.span import ALWAYS, Span
 from scenarios.series.stamps import DAY_S, read_stamps
 from scenarios.series.steps import HOUR_S, span
 from scenarios.series.table import Table
@@ -78,10 +79,10 @@ def same_rows(request: SeriesFile) -> tuple[Any, ...]:
     return (*request.model_dump(exclude=_OF_ONE_COLUMN).values(), conditions(request.where))
 
 
-def read_columns(folder: Path, requests: Sequence[SeriesFile]) -> list[Reading]:
-    """Read, in one pass, columns that have the `same_rows`."""
+def read_columns(folder: Path, requests: Sequence[SeriesFile], shared: Span | None = None) -> list[Reading]:
+    """Read, in one pass, columns that have the `same_rows`. Those with dates keep to the `shared` span."""
     with opened(folder, requests[0]) as table:
-        return _read(table, requests)
+        return _read(table, requests, shared or Span())
 
 
 @contextmanager
@@ -94,12 +95,15 @@ def opened(folder: Path, request: SeriesFile) -> Iterator[Table]:
             raise InputError(f"cannot be read: {error.strerror}.") from None
 
 
-def _read(table: Table, requests: Sequence[SeriesFile]) -> list[Reading]:
+def _read(table: Table, requests: Sequence[SeriesFile], shared: Span) -> list[Reading]:
     request = requests[0]
     cells, roles, columns = _take(table, requests)
     numbers = {column: values_of(table, cells[column], request.decimal) for column in dict.fromkeys(columns)}
     grid = times = None
+    own = Span(request.since, request.until, request.timezone)
     if roles.date is None:
+        if own:
+            raise InputError(f"has no dates, so its rows {own} cannot be picked.")
         lines, start_s, step_s = cells[columns[0]].lines, None, _clock_step_s(cells, roles)
         if table.empty_rows:
             table.notices.append(f"skipped {counted(table.empty_rows, 'empty row')}; without times, none is a gap.")
@@ -107,7 +111,13 @@ def _read(table: Table, requests: Sequence[SeriesFile]) -> list[Reading]:
         filled = np.logical_or.reduce([~np.isnan(values) for values, _ in numbers.values()])
         times = read_times(cells, roles, table.layout, request, filled)
         advice = _advice_on_repeats(table, list(cells), times.zone is None or times.zone.offset_s is not None)
-        grid = Grid(times, cells[roles.date], filled, request.repeats, advice)
+        windows = {span: span.instants(times.instant) for span in (own, shared) if span}
+        window = (
+            max(each[0] for each in (ALWAYS, *windows.values())),
+            min(each[1] for each in (ALWAYS, *windows.values())),
+        )
+        kept = (own or shared).keep(window, times.start_s)
+        grid = Grid(times, cells[roles.date], filled, kept, request.repeats, advice)
         lines, start_s, step_s = grid.lines, grid.start_s, grid.step_s
         table.notices += [*times.notices, *grid.notices]
     dialect = _dialect(table, [cells[column].name for column in roles.used], times)
@@ -120,7 +130,10 @@ def _read(table: Table, requests: Sequence[SeriesFile]) -> list[Reading]:
         values = values if grid is None else grid.spread(values, is_energy(unit))
         told = (*notices, *code_notices(each.file, name, values, lines))
         readings.append(Reading(each.file, name, values, lines, step_s, start_s, unit, mark, timezone, dialect, told))
-    return readings
+    if times is None or not windows:
+        return readings
+    held = int(times.start_s.min()), int(times.start_s.max())
+    return [replace(each.within(own or shared, window, held), window=windows.get(shared)) for each in readings]
 
 
 def _take(table: Table, requests: Sequence[SeriesFile]) -> tuple[dict[int, Cells], TimeColumns, list[int]]:

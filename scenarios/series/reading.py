@@ -8,6 +8,7 @@ import numpy as np
 from markets.assets import Floats, Ints
 from markets.errors import InputError
 from scenarios.series.options import counted, option, quoted
+from scenarios.series.span import Span, Window
 from scenarios.series.steps import HOUR_S, utc_text
 
 FILLS = {"linear": "by a straight line", "previous": "with the value before", "zero": "with zero"}
@@ -45,6 +46,8 @@ class Reading:
     timezone: str | None
     dialect: Dialect
     notices: tuple[str, ...] = ()
+    window: Window | None = None
+    """The instants of the span that all series were asked to keep to."""
 
     def gaps(self) -> list[tuple[int, int]]:
         """The first step and the length of each run of steps with no value."""
@@ -57,6 +60,20 @@ class Reading:
     def part(self, first: int, end: int) -> Self:
         start_s = None if self.start_s is None or self.step_s is None else self.start_s + first * self.step_s
         return replace(self, values=self.values[first:end], lines=self.lines[first:end], start_s=start_s)
+
+    def within(self, span: Span, window: Window, held: Window) -> Self:
+        """Rows that are missing at an end of the window are a gap if the file, which `held` more, goes on past it."""
+        assert self.start_s is not None and self.step_s is not None
+        before = (self.start_s - window[0]) // self.step_s if span.since else 0
+        after = (window[1] - self.start_s) // self.step_s - len(self.values) if span.until else 0
+        pad = (before if held[0] < window[0] else 0, max(after, 0) if held[1] >= window[1] else 0)
+        if np.isnan(self.values).all():
+            raise InputError(f"column {quoted(self.column)} has no values {span}.")
+        notices = self.notices
+        if before > pad[0] or after > pad[1]:
+            notices += (f"{self.file}: covers only part of the span {span}: {' to '.join(map(utc_text, held))}.",)
+        values, lines = np.pad(self.values, pad, constant_values=np.nan), np.pad(self.lines, pad)
+        return replace(self, values=values, lines=lines, start_s=self.start_s - pad[0] * self.step_s, notices=notices)
 
     def gap_report(self) -> str | None:
         """Where the gaps are, and which option fills them."""

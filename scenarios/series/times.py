@@ -13,6 +13,7 @@ from scenarios.series.clocks import Clocks, Placing
 from scenarios.series.layout import Layout
 from scenarios.series.options import option, quoted
 from scenarios.series.roles import TimeColumns
+from scenarios.series.span import clock_of
 from scenarios.series.stamps import ABSENT, DAY_S, Stamps
 from scenarios.series.zones import UTC, Zone, zone_named, zones_in, zones_in_titles
 
@@ -41,6 +42,14 @@ class Times:
     zone_source: str = ""
     date_order: str | None = None
     notices: tuple[str, ...] = ()
+    offset_s: Ints | None = None
+    """Of each row, where they all state one."""
+
+    def instant(self, wall_s: int) -> int:
+        """When the file's own clock shows this time."""
+        if self.zone is not None or self.offset_s is None:
+            return clock_of(self.zone or UTC)(wall_s)
+        return wall_s - int(self.offset_s[np.argmin(np.abs(self.start_s + self.offset_s - wall_s))])
 
     def misfit(self, filled: np.ndarray) -> tuple[int, int]:
         """How many rows are impossible or repeated, and then the span, which is shortest where gaps are fewest."""
@@ -72,7 +81,8 @@ def read_times(
             f"If that is wrong, give {option('date_order', other)}."
         )
     notices += filter(None, (clocks.rounding, clocks.doubt))
-    return replace(times, zone_source=source, notices=tuple(notices))
+    offset_s = clocks.stamps.offset_s if source == "offsets" else None
+    return replace(times, zone_source=source, notices=tuple(notices), offset_s=offset_s)
 
 
 def _best(readings: list[Times], filled: np.ndarray, by_span: bool = True) -> Times:

@@ -38,6 +38,8 @@ _DATA_OPTIONS = {
     "column": Column,
     "where": Where,
     "timezone": Timezone,
+    "since": _text_option("--since", "DATE", "The first year or day to read, as 2019 or 2019-03-01."),
+    "until": _text_option("--until", "DATE", "The last year or day to read."),
     "fill_gaps": _text_option("--fill-gaps", "HOW", "Fill steps with no value: linear, previous or zero."),
     "repeats": _text_option("--repeats", "WHICH", "Of rows with the same time keep the first, last or mean."),
     "date_order": _text_option("--date-order", "ORDER", "How to read 03/04/2024: day-first or month-first."),
