@@ -101,13 +101,15 @@ class PolicyOptions:
     forecast_error: float = 0.0
     buy_below: float | None = None
     sell_above: float | None = None
+    price_error: float = 0.0
 
 
 @dataclass(frozen=True)
 class Store:
-    """A store. Power is measured at the grid and energy inside; each direction loses √(round trip).
+    """A store. Power is measured at the grid and energy inside.
 
-    stock[t] = retention · stock[t − 1] + hours · (efficiency · charge[t] − discharge[t] / efficiency)
+    stock[t] = retention · stock[t − 1] + hours · (charge_efficiency · charge[t] − discharge[t] / discharge_efficiency
+    + inflow[t] − spill[t]), where 0 ≤ spill[t] ≤ inflow[t].
     """
 
     name: str
@@ -126,11 +128,39 @@ class Store:
     """Per MW of discharge rating."""
     policy: str = "foresight"
     options: PolicyOptions = PolicyOptions()
+    efficiencies: tuple[float, float] | None = None
+    """Of charging and of discharging; they set the round trip. None gives each direction its square root."""
+    tariff: float = 0.0
+    """Per MWh charged. The store pays it and plans against it, but it is a transfer and no cost to the system."""
+    inflow_mw: Floats | None = field(default=None, compare=False, repr=False)
+    """What flows into the stock: a value for each step, or a single one."""
+
+    def __post_init__(self) -> None:
+        if self.efficiencies:
+            object.__setattr__(self, "round_trip_efficiency", math.prod(self.efficiencies))
+        if self.inflow_mw is not None and not self.inflow_mw.any():
+            object.__setattr__(self, "inflow_mw", None)
 
     @cached_property
     def efficiency(self) -> float:
-        """Of one direction."""
+        """The geometric mean of the two directions' efficiencies."""
         return math.sqrt(self.round_trip_efficiency)
+
+    @cached_property
+    def charge_efficiency(self) -> float:
+        return self.efficiencies[0] if self.efficiencies else self.efficiency
+
+    @cached_property
+    def discharge_efficiency(self) -> float:
+        return self.efficiencies[1] if self.efficiencies else self.efficiency
+
+    def inflow_mwh(self, steps: int, step_hours: float) -> Floats:
+        """What flows in during each step."""
+        return np.zeros(steps) + (0.0 if self.inflow_mw is None else self.inflow_mw * step_hours)
+
+    def stored_mw(self, charge_mw: Value, discharge_mw: Value) -> Value:
+        """How fast these flows at the grid raise the stock."""
+        return charge_mw * self.charge_efficiency - discharge_mw / self.discharge_efficiency
 
     @property
     def initial_stock_mwh(self) -> float:
@@ -146,17 +176,18 @@ class Store:
 
     def buy_price(self, reserve_value: Value) -> Value:
         """The price below which charging pays, when one more MWh in stock is worth `reserve_value`."""
-        return reserve_value * self.efficiency
+        return reserve_value * self.charge_efficiency - self.tariff
 
     def sell_price(self, reserve_value: Value) -> Value:
         """The price above which discharging pays."""
-        return reserve_value / self.efficiency + self.variable_cost
+        return reserve_value / self.discharge_efficiency + self.variable_cost
 
     def scaled(self, factor: float) -> Self:
-        """The same technology with every rating multiplied by `factor`."""
+        """The same technology with every rating, and any inflow, multiplied by `factor`."""
         return replace(
             self,
             charge_mw=self.charge_mw * factor,
             discharge_mw=self.discharge_mw * factor,
             energy_mwh=self.energy_mwh * factor,
+            inflow_mw=None if self.inflow_mw is None else self.inflow_mw * factor,
         )

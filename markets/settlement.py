@@ -19,7 +19,7 @@ def capacity_credit(market: Market, asset: Plant | Store) -> float:
     if isinstance(asset, Store):
         if not asset.can_trade:
             return 0.0
-        discharge_hours = asset.energy_mwh * asset.efficiency / asset.discharge_mw
+        discharge_hours = asset.energy_mwh * asset.discharge_efficiency / asset.discharge_mw
         return min(1.0, discharge_hours / market.regulation.full_credit_hours)
     peak = np.argsort(-market.residual_load_mw, kind="stable")[: max(1, round(PEAK_SHARE * market.steps))]
     return float(market.per_step(asset.availability)[peak].mean())
@@ -44,7 +44,7 @@ class Record:
     lost_load_mw: Floats
     net_mw: Mapping[str, Floats]
     profit: Mapping[str, float]
-    """Revenue less variable cost, CO2 price and permits."""
+    """Revenue less variable cost, CO2 price, permits and tariff."""
     stock_mwh: Mapping[str, Floats]
     initial_stock_mwh: Mapping[str, float]
     reserve_value: Mapping[str, Floats]
@@ -63,6 +63,14 @@ class Record:
     def discharged_mwh(self, name: str) -> float:
         return self.energy_mwh(np.maximum(self.net_mw[name], 0.0))
 
+    def charged_mwh(self, name: str) -> float:
+        return self.energy_mwh(np.maximum(-self.net_mw[name], 0.0))
+
+    def tariff_paid(self, name: str | None = None) -> float:
+        """What this store paid on charging, or all stores did. It is in their profit, and not in `system_cost`."""
+        stores = (store for store in self.market.stores if store.tariff and name in (None, store.name))
+        return sum((store.tariff * self.charged_mwh(store.name) for store in stores), 0.0)
+
     def revenue(self, name: str) -> float:
         """Sales less purchases."""
         return self.energy_mwh(self.price * self.net_mw[name])
@@ -79,7 +87,7 @@ class Record:
 
     def refill_cost(self, store: Store, used_mwh: float) -> float:
         """Of buying back stock at the run's mean price."""
-        return used_mwh * max(float(self.price.mean()), 0.0) / store.efficiency if used_mwh > 0 else 0.0
+        return used_mwh * max(float(self.price.mean()), 0.0) / store.charge_efficiency if used_mwh > 0 else 0.0
 
     def stock_used_value(self, name: str | None = None) -> float:
         """The refill cost of the opening stock that this store used up, or that all stores did."""

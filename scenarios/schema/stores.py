@@ -1,10 +1,13 @@
 """The tables of stores and entrants."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from scenarios.schema.base import Amount, Named, Number, Positive, Share
+
+
+Efficiency = Annotated[float, Field(ge=0.01, le=1)]
 
 
 class StorageTable(Named):
@@ -13,6 +16,13 @@ class StorageTable(Named):
     round_trip_efficiency: float = Field(
         1.0, ge=0.01, le=1, description="A fraction. Each direction loses its square root."
     )
+    charge_efficiency: Efficiency | None = Field(
+        None, description="Share of a purchase that reaches the stock. With the next key, in place of the round trip."
+    )
+    discharge_efficiency: Efficiency | None = Field(
+        None, description="Share of the stock drawn that reaches the grid. Of the two, one that is left out is 1."
+    )
+    tariff: Amount = Field(0.0, description="Per MWh charged. The store pays it, but it is no cost to the system.")
     initial_fill: Share | Literal["cyclic"] = Field(
         0.0, description='Share held at the start; foresight ends no lower. `"cyclic"` chooses an equal start and end.'
     )
@@ -26,6 +36,13 @@ class StorageTable(Named):
     sell_above: Number | None = Field(None, description="`threshold`: it sells from this; else by recent prices.")
 
     @model_validator(mode="after")
+    def _has_one_kind_of_efficiency(self) -> Self:
+        one_way = [key for key in ("charge_efficiency", "discharge_efficiency") if getattr(self, key) is not None]
+        if one_way and "round_trip_efficiency" in self.model_fields_set:
+            raise ValueError(f"give round_trip_efficiency or {' and '.join(one_way)}, but not both kinds")
+        return self
+
+    @model_validator(mode="after")
     def _thresholds_do_not_cross(self) -> Self:
         if self.buy_below is not None and self.sell_above is not None and self.buy_below > self.sell_above:
             raise ValueError(f"buy_below ({self.buy_below:g}) is above sell_above ({self.sell_above:g})")
@@ -36,9 +53,10 @@ class StoreTable(StorageTable):
     """A store that already stands."""
 
     power_mw: Amount | None = Field(None, description="Rating in both directions, at the grid.")
-    charge_mw: Amount | None = Field(None, description="Charge rating, in place of `power_mw`.")
+    charge_mw: Amount | None = Field(None, description="Charge rating, in place of `power_mw`; 0 is no pump.")
     discharge_mw: Amount | None = Field(None, description="Discharge rating, in place of `power_mw`.")
     energy_mwh: Amount = Field(description="Size, inside the store.")
+    inflow_mw: Series | None = Field(None, description="What flows into the stock. Any of it may be spilled for free.")
 
     @model_validator(mode="after")
     def _has_one_set_of_ratings(self) -> Self:
