@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
 from typing import Literal
@@ -50,7 +50,7 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
         value_of_lost_load=spec.market.value_of_lost_load,
         step_hours=timeline.step_minutes / 60,
         plants=tuple(_plant(table, timeline.values) for table in spec.generators),
-        stores=tuple(_store(table, *_ratings(table)) for table in spec.stores),
+        stores=tuple(_standing_store(table, timeline.values) for table in spec.stores),
         entrants=tuple(_store(table, 1.0, 1.0, table.hours) for table in spec.entrants),
         co2_price=spec.market.co2_price,
         regulation=Regulation(**spec.regulation.model_dump()),
@@ -103,6 +103,7 @@ def _wanted_series(spec: ScenarioFile) -> Sources:
         for key in ("variable_cost", "last_block_cost", "cost_shift"):
             if getattr(table, key) is not None:
                 wanted[f"{prefix}.{key}"] = (getattr(table, key), "price")
+    wanted |= {f"stores.{s.name}.inflow_mw": (s.inflow_mw, "power") for s in spec.stores if s.inflow_mw is not None}
     return wanted
 
 
@@ -226,11 +227,13 @@ def _inferred_notices(spec: ScenarioFile, market: Market) -> tuple[str, ...]:
     return (f"{notice} To settle it, give renewable = true or false.",) if signs else ()
 
 
-def _ratings(table: StoreTable) -> tuple[float, float, float]:
-    return table.power_mw or table.charge_mw or 0.0, table.power_mw or table.discharge_mw or 0.0, table.energy_mwh
+def _standing_store(table: StoreTable, values: Mapping[str, Floats]) -> Store:
+    ratings = table.power_mw or table.charge_mw or 0.0, table.power_mw or table.discharge_mw or 0.0, table.energy_mwh
+    return replace(_store(table, *ratings), inflow_mw=values.get(f"stores.{table.name}.inflow_mw"))
 
 
 def _store(table: StorageTable, charge_mw: float, discharge_mw: float, energy_mwh: float) -> Store:
+    one_way = table.charge_efficiency, table.discharge_efficiency
     return Store(
         name=table.name,
         charge_mw=charge_mw,
@@ -243,7 +246,9 @@ def _store(table: StorageTable, charge_mw: float, discharge_mw: float, energy_mw
         variable_cost=table.variable_cost,
         fixed_cost_per_mw_year=table.fixed_cost_per_mw_year,
         policy=table.policy,
-        options=PolicyOptions(table.horizon_hours, table.forecast_error, table.buy_below, table.sell_above),
+        options=PolicyOptions(**{option.name: getattr(table, option.name) for option in fields(PolicyOptions)}),
+        efficiencies=(one_way[0] or 1.0, one_way[1] or 1.0) if any(one_way) else None,
+        tariff=table.tariff,
     )
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from scenarios.schema.base import Amount, Named, Number, Positive, Share
-
+from scenarios.schema.series import Series
 
 Efficiency = Annotated[float, Field(ge=0.01, le=1)]
 
@@ -32,6 +32,7 @@ class StorageTable(Named):
     policy: str = Field("foresight", description="`foresight`, `markov`, `rolling`, `threshold` or `price_maker`.")
     horizon_hours: Positive = Field(24.0, description="`rolling`: how far the store sees, this step included.")
     forecast_error: Share = Field(0.0, description="`rolling`: standard error of load a day ahead, as a share of it.")
+    price_error: Share = Field(0.0, description="`rolling`: standard error of price a day ahead, as a share of it.")
     buy_below: Number | None = Field(None, description="`threshold`: it charges up to this; else by recent prices.")
     sell_above: Number | None = Field(None, description="`threshold`: it sells from this; else by recent prices.")
 
