@@ -46,7 +46,7 @@ def main() -> int:
         started = time.process_time()
         result = simulator.run(stretched(years, step_minutes, extra_agents), entry=entry)
         played = time.process_time()
-        megabytes = len(result._page() or b"") / 1e6
+        megabytes = len(result._page()) / 1e6
         run_seconds, seconds = played - started, time.process_time() - played
         passed = megabytes < MOST_MB[years] and (years > 1 or seconds < MOST_SECONDS_FOR_A_YEAR)
         failed |= not passed

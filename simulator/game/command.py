@@ -1,7 +1,7 @@
 """`flatspread game`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -9,20 +9,6 @@ from markets.errors import InputError
 from simulator.game.rounds import LESSON, SCRIPTS, parse_rounds
 from simulator.jobs import options
 from simulator.output import terminal
-from simulator.output.wording import figure
-
-if TYPE_CHECKING:
-    from simulator.output.result import Result
-
-COLUMNS = {
-    "installed_mw": "Leased MW",
-    "monopoly_mw": "Monopoly",
-    "cournot_mw": "Cournot",
-    "free_entry_mw": "Free entry",
-    "profit_per_mw": "Profit per MW",
-    "spread": "Spread",
-    "spread_without": "With no batteries",
-}
 
 
 def game(
@@ -59,7 +45,6 @@ def game(
             lambda progress: simulator.rehearse(
                 rehearse, scenario=source, settings=changes, rounds=rounds, seed=seed, progress=progress
             ),
-            _show,
             out,
             as_json,
         )
@@ -76,9 +61,3 @@ def game(
 def _say(text: str) -> None:
     """Unwrapped, so that an address can be clicked or copied whole."""
     print(text, flush=True)
-
-
-def _show(result: "Result") -> None:
-    rows = result.tables["rounds"].to_dict("records")
-    cells = ([str(row["round"]), row["kind"], *(figure(row[key]) for key in COLUMNS)] for row in rows)
-    terminal.table(["Round", "Kind", *COLUMNS.values()], cells, text_columns=2)

@@ -24,6 +24,7 @@ class Rehearsal(Result):
     """`tables` holds `rounds`, a row for each round of leases, and `results`, one for each team and round."""
 
     command = "game"
+    saves_page = False
 
     debrief_html: str = field(repr=False)
 

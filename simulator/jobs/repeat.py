@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from scenarios import catalogue
 from simulator.output.parts import Listing, Section, Table
+from simulator.output.wording import without_folders
 from simulator.version import __version__
 
 if TYPE_CHECKING:
@@ -18,15 +19,6 @@ if TYPE_CHECKING:
 FILE_OPTIONS = ("technology", "compare", "load_file", "minus_file")
 LONGEST_LIST = 200
 MOST_CHARACTERS = 100_000
-
-_WORD = r"""[^\\/:"'<>\s]+"""
-_ROOT = r"""(?<![^\s"'(=])(?:/|~/|[A-Za-z]:[\\/]|\\\\)"""
-_FOLDERS = re.compile(rf"{_ROOT}(?:{_WORD}(?: {_WORD}){{0,2}}[\\/])+(?={_WORD})")
-
-
-def without_folders(text: str) -> str:
-    """The text with each absolute path cut down to its file's name."""
-    return _FOLDERS.sub("", text)
 
 
 def file_name(path: str | os.PathLike[str]) -> str:

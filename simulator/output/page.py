@@ -5,18 +5,17 @@ import functools
 import html
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
-from simulator.jobs.repeat import without_folders
-from simulator.output.charts.plot import STYLE
+from simulator.output.charts.plot import STYLE, finished
 from simulator.output.parts import Report
-from simulator.output.result import Result
+from simulator.output.wording import without_folders
 from simulator.version import __version__
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -29,19 +28,26 @@ LONGEST_PLAIN_ARRAY = 200
 _COMMAND = re.compile("`(flatspread [a-z]+)`")
 
 
-def page(result: Result, report: Report) -> bytes:
+class Heading(NamedTuple):
+    command: str
+    name: str
+    finding: str
+    notices: Sequence[str]
+
+
+def page(heading: Heading, report: Report) -> bytes:
     charts = {
         chart.name: {
             "figure": chart.figure,
-            "heading": _heading(chart.standalone()),
+            "heading": _titled(finished(chart.figure, chart.title)),
             "timeline": chart.timeline,
             "views": list((chart.views or {}).values()),
         }
         for chart in report.charts()
     }
     text = _template().render(
-        result=result,
-        notices=[_COMMAND.split(without_folders(notice)) for notice in result.notices],
+        heading=heading,
+        notices=[_COMMAND.split(without_folders(notice)) for notice in heading.notices],
         key_figures=report.key_figures,
         sections=[section for section in report.sections if section.shown],
         content=packed({"style": STYLE, "charts": charts}),
@@ -50,7 +56,7 @@ def page(result: Result, report: Report) -> bytes:
         rows_unfolded=ROWS_UNFOLDED,
     )
     head, slot, tail = text.encode("utf-8", errors="replace").partition(PLOTLY_SLOT)
-    return b"".join((head, slot, _plotly_script(), tail))
+    return b"".join((head, slot, _plotly_script() if slot else b"", tail))
 
 
 def framed(document: bytes) -> str:
@@ -76,7 +82,7 @@ def packed(value: Any) -> Any:
     return value
 
 
-def _heading(figure: Mapping[str, Any]) -> dict[str, Any]:
+def _titled(figure: Mapping[str, Any]) -> dict[str, Any]:
     """What a saved image adds to the layout."""
     return {key: figure["layout"][key] for key in ("title", "margin", "height")}
 

@@ -1,10 +1,11 @@
-"""What a report is made of. All text is plain, as the user typed it; only that inside a figure is already escaped."""
+"""What a result shows. The page and the notebook render every part, and the terminal those that are `brief`.
+
+All text is plain, as the user typed it; only that inside a figure is already escaped.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
-
-from simulator.output.charts.plot import Figure, finished
 
 
 class KeyFigure(NamedTuple):
@@ -19,7 +20,7 @@ class Chart:
     """Its key in `Result.figures()`, and the name of its image."""
     title: str
     caption: str
-    figure: Figure
+    figure: dict[str, Any]
     wide: bool = False
     """Takes a whole row, where others go in pairs."""
     timeline: Mapping[str, Any] | None = None
@@ -28,10 +29,6 @@ class Chart:
     """The values that a heat map can show, by label, where the figure shows the first."""
 
     kind = "chart"
-
-    def standalone(self) -> Figure:
-        """The figure with its title, to be shown away from the page."""
-        return finished(self.figure, self.title)
 
 
 @dataclass(frozen=True)
@@ -44,9 +41,20 @@ class Table:
     """These come first and align left; the rest hold figures."""
     wide: bool = False
     folds: bool = True
-    """If it is long, it waits for a click."""
+    """If it is long, the page waits for a click and the terminal shows its first rows."""
+    brief: bool = False
 
     kind = "table"
+
+
+@dataclass(frozen=True)
+class Text:
+    """Sentences, each on a line of its own. Empty ones are left out."""
+
+    lines: Sequence[str]
+    brief: bool = False
+
+    kind = "text"
 
 
 @dataclass(frozen=True)
@@ -62,7 +70,11 @@ class Listing:
     wide = True
 
 
-Part = Chart | Table | Listing
+Part = Chart | Table | Text | Listing
+
+
+def _is_empty(part: Part) -> bool:
+    return (isinstance(part, Table) and not part.rows) or (isinstance(part, Text) and not any(part.lines))
 
 
 @dataclass(frozen=True)
@@ -74,7 +86,7 @@ class Section:
 
     @property
     def shown(self) -> list[Part]:
-        return [part for part in self.parts if part and not (isinstance(part, Table) and not part.rows)]
+        return [part for part in self.parts if part and not _is_empty(part)]
 
 
 @dataclass(frozen=True)
@@ -82,5 +94,11 @@ class Report:
     key_figures: Sequence[KeyFigure]
     sections: Sequence[Section] = field(default_factory=list)
 
+    def parts(self) -> Iterator[Part]:
+        return (part for section in self.sections for part in section.shown)
+
     def charts(self) -> Iterator[Chart]:
-        return (part for section in self.sections for part in section.shown if isinstance(part, Chart))
+        return (part for part in self.parts() if isinstance(part, Chart))
+
+    def brief(self) -> Iterator[Table | Text]:
+        return (part for part in self.parts() if isinstance(part, Table | Text) and part.brief)

@@ -1,14 +1,15 @@
 """What every command returns."""
 
-import html
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from simulator.output import report_of
 from simulator.output.files import csv_text, json_text, plain, write_files
+from simulator.output.parts import Report
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,6 +23,7 @@ class Result:
     """An answer: one sentence, the figures behind it, and the tables behind those."""
 
     command: ClassVar[str]
+    saves_page: ClassVar[bool] = True
 
     name: str
     """Of the scenario or data file."""
@@ -39,11 +41,16 @@ class Result:
     def __post_init__(self) -> None:
         object.__setattr__(self, "summary", plain({"format": FORMAT, **self.summary}))
 
+    @cached_property
+    def report(self) -> Report:
+        """What it shows, as laid out by `report.py` in the folder that defines its class."""
+        return import_module(f"{type(self).__module__.rpartition('.')[0]}.report").report(self)
+
     def files(self) -> dict[str, str | bytes]:
         """The content of each file that `save` writes, by name."""
         tables = {f"{name}.csv": csv_text(table) for name, table in self.tables.items()}
-        page = self._page()
-        return {**tables, "summary.json": json_text(self.summary), **({"report.html": page} if page else {})}
+        page = {"report.html": self._page()} if self.saves_page else {}
+        return {**tables, "summary.json": json_text(self.summary), **page}
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write the files into `folder`, each whole or not at all."""
@@ -53,19 +60,17 @@ class Result:
         """The charts of the report as Plotly figures, by name, in the report's order."""
         import plotly.graph_objects as go
 
-        report = report_of(self)
-        return {chart.name: go.Figure(chart.standalone()) for chart in report.charts()} if report else {}
+        from simulator.output.charts.plot import finished
+
+        return {chart.name: go.Figure(finished(chart.figure, chart.title)) for chart in self.report.charts()}
 
     def _repr_html_(self) -> str:
         """A notebook shows the report."""
         from simulator.output.page import framed
 
-        page = self._page()
-        return framed(page) if page else f"<p>{html.escape(self.finding)}</p>"
+        return framed(self._page())
 
-    def _page(self) -> bytes | None:
-        if (report := report_of(self)) is None:
-            return None
-        from simulator.output.page import page
+    def _page(self) -> bytes:
+        from simulator.output.page import Heading, page
 
-        return page(self, report)
+        return page(Heading(self.command, self.name, self.finding, self.notices), self.report)

@@ -3,11 +3,12 @@
 import io
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from simulator.output.parts import Table, Text
 from simulator.progress import Progress
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 AnyResult = TypeVar("AnyResult", bound="Result")
 
 LOG_EVERY_SECONDS = 2.0
+MOST_ROWS = 30
 
 
 def tolerate_any_encoding() -> None:
@@ -47,16 +49,34 @@ def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() or letter.isspace() else "?" for letter in text)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
-    """Print a table after an empty line, with text to the left and figures to the right."""
-    from rich.table import Table
+def show(part: Table | Text) -> None:
+    """Print a part after an empty line."""
 
-    grid = Table(box=None, header_style="bold", pad_edge=False)
+    say()
+    if isinstance(part, Text):
+        say("\n".join(filter(None, part.lines)))
+    else:
+        _show_table(part)
+
+
+def _show_table(table: Table) -> None:
+    """Text stands to the left and figures to the right. The title takes the header's first cell, if that is empty."""
+    import rich.table
+
+    header = list(table.header) or [""] * len(table.rows[0])
+    if table.header and not header[0]:
+        header[0] = table.title
+    else:
+        say(table.title, style="bold")
+    grid = rich.table.Table(box=None, show_header=bool(table.header), header_style="bold", pad_edge=False)
     for number, title in enumerate(header):
-        grid.add_column(_printable(title), justify="left" if number < text_columns else "right", overflow="fold")
+        grid.add_column(_printable(title), justify="left" if number < table.text_columns else "right", overflow="fold")
+    rows = table.rows[:MOST_ROWS] if table.folds else table.rows
     for row in rows:
         grid.add_row(*map(_printable, row))
-    console().print("", grid)
+    console().print(grid)
+    if more := len(table.rows) - len(rows):
+        say(f"... and {more:,} more rows, in the saved files.", style="dim")
 
 
 @contextmanager
@@ -81,7 +101,6 @@ def progress() -> Iterator[Progress]:
 
 def deliver(
     job: Callable[[Progress], AnyResult],
-    show: Callable[[AnyResult], None],
     out: Path | None,
     as_json: bool,
     default_out: Path | None = None,
@@ -101,7 +120,8 @@ def deliver(
         print(json_text(result.summary), end="", flush=True)
         return result
     say(result.finding, style="bold")
-    show(result)
+    for part in result.report.brief():
+        show(part)
     if paths:
         say(f"\nSaved in {folder}: {', '.join(path.name for path in paths)}", style="dim")
     return result

@@ -1,6 +1,11 @@
-"""Figures as people read them."""
+"""Figures and names as people read them."""
 
 import math
+import re
+
+_WORD = r"""[^\\/:"'<>\s]+"""
+_ROOT = r"""(?<![^\s"'(=])(?:/|~/|[A-Za-z]:[\\/]|\\\\)"""
+_FOLDERS = re.compile(rf"{_ROOT}(?:{_WORD}(?: {_WORD}){{0,2}}[\\/])+(?={_WORD})")
 
 
 def figure(value: float | None, signed: bool = False) -> str:
@@ -32,3 +37,8 @@ def some_of(names: list[str], most: int = 5) -> str:
 
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def without_folders(text: str) -> str:
+    """The text with each absolute path cut down to its file's name."""
+    return _FOLDERS.sub("", text)

@@ -1,17 +1,12 @@
 """`flatspread calibrate`."""
 
-from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from simulator.jobs.options import Json, Out, Reading, reads_data
 from simulator.output import terminal
-from simulator.output.wording import figure
-
-if TYPE_CHECKING:
-    from simulator.output.result import Result
 
 
 @reads_data
@@ -57,7 +52,6 @@ def calibrate(
     default_out = Path("results", f"{file.stem}-calibrated")
     terminal.deliver(
         lambda _: calibrate(file, price=price, load=demand, minus=renewables, **reading),
-        _show,
         out,
         as_json,
         default_out,
@@ -65,20 +59,3 @@ def calibrate(
     if not as_json:
         scenario = str((out or default_out) / "scenario.toml")
         terminal.say("Next: flatspread run " + (f'"{scenario}"' if " " in scenario else scenario))
-
-
-def _show(result: "Result") -> None:
-    rows = [
-        (
-            f"{figure(low.residual_load_mw)} to {figure(high.residual_load_mw)}",
-            f"{figure(low.price)} to {figure(high.price)}",
-            figure(low.slope_per_gw),
-        )
-        for low, high in pairwise(result.tables["curve"].itertuples())
-    ]
-    terminal.table(("Residual load, MW", "Fitted price", "Slope per GW"), rows, text_columns=2)
-    summary = result.summary
-    terminal.say(
-        f"\nFitted to {summary['steps']:,} steps of {summary['step_minutes']:g} minutes. The curve misses by "
-        f"{figure(summary['root_mean_square_error'])} (root mean square); the scenario shifts it to meet every price."
-    )

@@ -16,7 +16,7 @@ from simulator.output.charts.duration import curve, duration_figure
 from simulator.output.charts.plot import PRICE, axis, line, plot, points
 from simulator.output.charts.thinning import kept_steps
 from simulator.output.charts.timeline import Panel, start_of, stroke, timeline
-from simulator.output.parts import Chart, KeyFigure, Listing, Report, Section, Table
+from simulator.output.parts import Chart, KeyFigure, Listing, Report, Section, Table, Text
 from simulator.output.result import Result
 from simulator.output.wording import figure, percent
 
@@ -43,7 +43,7 @@ def report(result: Result) -> Report:
     return Report(
         keys,
         [
-            Section("The supply curve", [_fit(knots, steps), _segments(knots), _duration(steps)]),
+            Section("The supply curve", [_fit(knots, steps), _segments(knots), _duration(steps), _error(summary)]),
             Section("Step by step", [_series(steps, summary)]),
             Section("What next", [following]),
             _repeat(result.arguments),
@@ -81,7 +81,15 @@ def _segments(knots: "pd.DataFrame") -> Table:
         for low, high in pairwise(knots.itertuples())
     ]
     caption = "The steeper the curve, the faster storage closes the spread."
-    return Table("The curve, piece by piece", caption, [LOAD, "Price", "Slope per GW"], rows)
+    return Table("The curve, piece by piece", caption, [LOAD, "Price", "Slope per GW"], rows, brief=True)
+
+
+def _error(summary: Summary) -> Text:
+    line_ = (
+        f"Fitted to {summary['steps']:,} steps of {summary['step_minutes']:g} minutes. The curve misses by "
+        f"{figure(summary['root_mean_square_error'])} (root mean square); the scenario shifts it to meet every price."
+    )
+    return Text([line_], brief=True)
 
 
 def _duration(steps: "pd.DataFrame") -> Chart:

@@ -10,6 +10,7 @@ import typer
 from markets.errors import InputError, suggest
 from simulator.jobs.options import Json
 from simulator.output import terminal
+from simulator.output.parts import Table
 
 
 def scenarios(as_json: Json = False) -> None:
@@ -21,7 +22,7 @@ def scenarios(as_json: Json = False) -> None:
     if as_json:
         sys.stdout.write(json_text({"format": FORMAT, "scenarios": builtins()}))
         return
-    terminal.table(["Scenario", "What it is"], builtins().items(), text_columns=2)
+    terminal.show(Table("Scenario", "", ["", "What it is"], list(builtins().items()), text_columns=2))
     terminal.say("\nPlay one with `flatspread run NAME`, or copy it to edit with `flatspread new NAME`.", style="dim")
 
 

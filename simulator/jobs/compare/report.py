@@ -7,7 +7,7 @@ from simulator.jobs.repeat import flags, scenario_section
 from simulator.output.charts.colours import MUTED, PALETTE, STORAGE
 from simulator.output.charts.duration import Curve, duration_figure
 from simulator.output.charts.plot import bars, in_unit, magnitude, ranking
-from simulator.output.parts import Chart, KeyFigure, Report, Section, Table
+from simulator.output.parts import Chart, KeyFigure, Report, Section, Table, Text
 from simulator.output.result import Result
 from simulator.output.wording import figure, money, percent
 
@@ -35,12 +35,13 @@ def report(result: Result) -> Report:
         _ranked(policies, colours, "profit", "What the stores earn", "A policy that saves less can earn more."),
         _price_duration(result.tables["price_duration"], colours),
     ]
+    cases = {"no storage": summary["no_storage"], **policies}
     options = flags({"no_entry": not run["entry"], "seed": run["seed"]})
     return Report(
         keys,
         [
             Section("The cost of not knowing", charts),
-            Section("In figures", [_policies({"no storage": summary["no_storage"], **policies}), _stores(result)]),
+            Section("In figures", [_policies(cases), _stock_used(cases), _stores(result)]),
             scenario_section("compare", result.arguments["scenario"], options, {"Seed": str(run["seed"])}),
         ],
     )
@@ -74,7 +75,12 @@ def _policies(cases: dict[str, Summary]) -> Table:
         for name, case in cases.items()
     ]
     header = ["Policy", "Stores' profit", "System cost", "Saving", "Share kept", "Lost load, MWh", "Daily spread"]
-    return Table("The market under each policy", "Savings are net of opening stock used up.", header, rows, wide=True)
+    return Table("The market under each policy", "", header, rows, wide=True, brief=True)
+
+
+def _stock_used(cases: dict[str, Summary]) -> Text:
+    used = [f"{name} {money(case['stock_used_value'])}" for name, case in cases.items() if case["stock_used_value"]]
+    return Text([f"Savings are net of the opening stock used up: {', '.join(used)}."] if used else [], brief=True)
 
 
 def _stores(result: Result) -> Table:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simulator.jobs.markov import report_tables
 from simulator.jobs.markov.labels import LABELS
 from simulator.jobs.markov.study import chance_in_words
 from simulator.jobs.repeat import flags, scenario_section
@@ -13,7 +14,7 @@ from simulator.output.charts.colours import DIVERGING, INK, MUTED, RISING, STORA
 from simulator.output.charts.duration import SHARE_OF_TIME
 from simulator.output.charts.mix import stacked_rows
 from simulator.output.charts.plot import axis, bars, columns, heat_map, line, plot, ranking
-from simulator.output.parts import Chart, KeyFigure, Report, Section, Table
+from simulator.output.parts import Chart, KeyFigure, Part, Report, Section
 from simulator.output.result import Result
 from simulator.output.wording import figure, money, percent
 
@@ -31,10 +32,13 @@ LOAD = "Residual load, MW"
 
 def report(result: Result) -> Report:
     summary, tables = result.summary, result.tables
-    policy, value = [], []
+    policy: list[Part | None] = []
+    value: list[Part | None] = []
     if summary["store"]["share_full"] is not None:
         policy = [*_maps(tables["policy"]), _threshold(tables["thresholds"], summary), _stock(tables["stock"])]
-        value = [_value_by_case(summary), _value_split(summary)]
+        policy.append(report_tables.stock_remarks(tables["thresholds"], summary))
+        value = [_value_by_case(summary), report_tables.value_split(summary)]
+    figures = [report_tables.cases(summary), *report_tables.mixes(summary), report_tables.chain_table(summary)]
     options = dict(result.arguments)
     scenario = options.pop("scenario")
     return Report(
@@ -42,7 +46,7 @@ def report(result: Result) -> Report:
         [
             Section("The policy", policy),
             Section("The value of storage", value),
-            Section("The system", [_duration(tables["duration"]), _mix(summary), _cases(summary), _chain(summary)]),
+            Section("The system", [_duration(tables["duration"]), _mix(summary), *figures]),
             scenario_section("markov", scenario, flags(options), {"Seed": str(options["seed"])}),
         ],
     )
@@ -60,13 +64,6 @@ def _key_figures(summary: Summary) -> list[KeyFigure]:
         KeyFigure("The store", f"{figure(store['energy_mwh'])} MWh", f"{figure(store['discharge_mw'])} MW"),
         *keys,
     ]
-
-
-def _shown_cases(summary: Summary) -> dict[str, Summary]:
-    """Without those that are another one by a second name."""
-    hidden = {"mix_held"} if summary["search"] == "held" else set()
-    hidden |= set() if summary["store"]["energy_mwh"] else {"mix_held", "optimal"}
-    return {LABELS[name]: case for name, case in summary["cases"].items() if name not in hidden}
 
 
 def _maps(policy: "pd.DataFrame") -> list[Chart]:
@@ -138,7 +135,7 @@ def _stock(table: "pd.DataFrame") -> Chart:
 
 
 def _value_by_case(summary: Summary) -> Chart | None:
-    cases = {label: case["storage_value_per_kwh_year"] for label, case in _shown_cases(summary).items()}
+    cases = {label: case["storage_value_per_kwh_year"] for label, case in report_tables.shown_cases(summary).items()}
     values = {label: value for label, value in cases.items() if value is not None and label != LABELS["no_store"]}
     if len(values) < 2:
         return None
@@ -147,17 +144,6 @@ def _value_by_case(summary: Summary) -> Chart | None:
     caption = "Each is measured against its like with no store."
     figure_ = ranking(list(values), [trace], "Value per kWh-year")
     return Chart("value_by_case", "What storage is worth under each way of running it", caption, figure_)
-
-
-def _value_split(summary: Summary) -> Table:
-    split, gap = summary["storage_value_split"], summary["foresight_gap"]
-    rows = [
-        ["From running the store, with the mix held", figure(split["operation"])],
-        ["From adjusting the mix", figure(split["mix_adjustment"])],
-        ["In all", figure(summary["storage_value_per_kwh_year"])],
-        *([f"Against foresight: {name.replace('_', ' ')}", figure(step, signed=True)] for name, step in gap.items()),
-    ]
-    return Table("Where the value comes from", "Per kWh of storage and year.", (), rows)
 
 
 def _duration(table: "pd.DataFrame") -> Chart:
@@ -172,34 +158,9 @@ def _duration(table: "pd.DataFrame") -> Chart:
 
 
 def _mix(summary: Summary) -> Chart | None:
-    mixes = {label: case["capacity_mw"] for label, case in _shown_cases(summary).items()}
+    mixes = {label: case["capacity_mw"] for label, case in report_tables.shown_cases(summary).items()}
     cast = cast_of(summary["capacity_mw"], {})
     if not any(any(mix.values()) for mix in mixes.values()):
         return None
     caption = "The mix is given." if summary["search"] == "held" else "Each case has the mix that suits it best."
     return Chart("mix", "The generation mix in each case", caption, stacked_rows(mixes, cast, "Capacity, MW"))
-
-
-def _cases(summary: Summary) -> Table:
-    def row(label: str, case: Summary) -> list[str]:
-        value, error = case["storage_value_per_kwh_year"], case["storage_value_standard_error"]
-        worth = "–" if value is None else figure(value) + (f" ± {figure(error)}" if error else "")
-        lost = chance_in_words(case["loss_of_load_probability"]), figure(case["lost_load_mwh_per_year"])
-        return [label, figure(case["total_cost"]), worth, *lost]
-
-    header = ["Case", "Total cost a year", "Storage per kWh-year", "Time with lost load", "Lost MWh a year"]
-    rows = [row(*entry) for entry in _shown_cases(summary).items()]
-    return Table("The cases in figures", "", header, rows, wide=True)
-
-
-def _chain(summary: Summary) -> Table:
-    chain = summary["chain"]
-    rows = [
-        ["Levels of load", f"{chain['levels']:,}, on a grid of {figure(chain['step_mw'])} MW"],
-        ["Seasons, and periods a day", f"{chain['seasons']} and {chain['periods_per_day']}"],
-        ["States", f"{chain['states']:,}"],
-    ]
-    for title, key in (("Mean load", "mean_load_mw"), ("Peak load", "peak_load_mw")):
-        data = "" if chain[f"data_{key}"] is None else f" (data: {figure(chain[f'data_{key}'])})"
-        rows.append([title, f"{figure(chain[key])} MW{data}"])
-    return Table("The chain", "Learned from the series." if chain["learned"] else "As the scenario gives it.", (), rows)

@@ -1,12 +1,12 @@
 """The report of `flatspread plan`."""
 
-import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from markets.market import Market
+from simulator.jobs.plan.report_tables import CAP, caps_of, cases_table, mix_table, remarks, storage_value_table
 from simulator.jobs.repeat import flags, scenario_section
 from simulator.output.charts.cast import Cast, cast_of
 from simulator.output.charts.colours import COST, INK, MUTED, ordered
@@ -15,7 +15,7 @@ from simulator.output.charts.duration import SHARE_OF_TIME
 from simulator.output.charts.mix import stacked_rows
 from simulator.output.charts.plot import PRICE, axis, bars, line, named_axis, plot, ranking
 from simulator.output.charts.timeline import Panel, stroke, timeline
-from simulator.output.parts import Chart, KeyFigure, Report, Section, Table
+from simulator.output.parts import Chart, KeyFigure, Part, Report, Section, Table
 from simulator.output.result import Result
 from simulator.output.wording import figure, money, percent
 
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 Summary = dict[str, Any]
 
-CAP = "co2_cap_t_per_gwh"
 LIFETIME_YEARS = 20
 OTHER_CAPS = "To see the mix by CO2 cap, add caps to the command, as in --co2-caps none,200,50."
 
@@ -34,7 +33,7 @@ def report(result: Result) -> Report:
     options = dict(result.arguments)
     scenario = options.pop("scenario")
     cast = _cast(tables.get("case_mix", mix))
-    system = [_capacity(mix, cast), _energy(mix, cast), _mix_table(mix)]
+    system: list[Part | None] = [_capacity(mix, cast), _energy(mix, cast), mix_table(mix), remarks(summary)]
     operation: list[Chart | Table] = [_dispatch(result, scenario.market, cast)]
     if "weeks" in tables:
         operation += [_weeks_fit(tables["net_load_duration"], summary), _weeks(tables["weeks"])]
@@ -92,31 +91,6 @@ def _energy(mix: "pd.DataFrame", cast: Cast) -> Chart | None:
     return Chart("energy", "Who supplies the load", caption, figure_)
 
 
-def _or_dash(write: Callable[[float], str], value: float) -> str:
-    return "–" if math.isnan(value) else write(value)
-
-
-def _figures(title: str, caption: str, labels: dict[str, Any], table: "pd.DataFrame", wanted: dict[str, Any]) -> Table:
-    """`wanted` maps a heading to its column and how to write it. A column with no value is left out."""
-    filled = {name: (table[key], write) for name, (key, write) in wanted.items() if table[key].notna().any()}
-    cells = ([_or_dash(write, value) for value in values] for values, write in filled.values())
-    rows = list(zip(*labels.values(), *cells, strict=True))
-    return Table(title, caption, [*labels, *filled], rows, text_columns=len(labels), wide=True)
-
-
-def _mix_table(mix: "pd.DataFrame") -> Table:
-    wanted = {
-        "MW": ("capacity_mw", figure),
-        "Plants": ("plants", figure),
-        "MWh": ("energy_mwh", figure),
-        "Capacity factor": ("capacity_factor", percent),
-        "Starts": ("starts", figure),
-        "Fixed cost": ("fixed_cost", money),
-        "Variable cost": ("variable_cost", money),
-    }
-    return _figures("The system in figures", "", {"Technology": mix["technology"]}, mix, wanted)
-
-
 def _dispatch(result: Result, market: Market, cast: Cast) -> Chart:
     hourly, weeks = result.tables["hourly"], result.summary.get("weeks")
     net_mw = {name: hourly[f"{name}_mw"].to_numpy() for group in cast.groups for name in group.members}
@@ -156,16 +130,12 @@ def _weeks(table: "pd.DataFrame") -> Table:
     return Table("The representative weeks", "", ["Week", "Starts, UTC", "Weeks it stands for"], rows, text_columns=2)
 
 
-def _caps(table: "pd.DataFrame") -> "pd.Series":
-    return table[CAP].map(lambda cap: "No cap" if math.isnan(cap) else f"{cap:g} t/GWh")
-
-
 def _case_parts(result: Result, cast: Cast) -> list[Chart | Table | None]:
     cases, mix = result.tables["cases"], result.tables["case_mix"]
-    by_cap = _caps(cases).nunique() > 1
+    by_cap = caps_of(cases).nunique() > 1
     if by_cap:
         mix = mix[mix["storage_mwh"] == mix["storage_mwh"].max()]
-    labels = _caps(mix) if by_cap else mix["storage_mw"].map(lambda mw: f"{figure(mw)} MW of storage")
+    labels = caps_of(mix) if by_cap else mix["storage_mw"].map(lambda mw: f"{figure(mw)} MW of storage")
     across = "CO2 cap" if by_cap else "amount of storage"
     caption = "Each bar is a whole plan" + (", with all the given storage." if by_cap and cast.stores else ".")
 
@@ -174,28 +144,20 @@ def _case_parts(result: Result, cast: Cast) -> list[Chart | Table | None]:
         mixes = {label: dict(zip(rows["technology"], factor * rows[column], strict=True)) for label, rows in plans}
         return Chart(name, title, caption, stacked_rows(mixes, cast, unit)) if mix[column].any() else None
 
-    wanted = {
-        "Storage, MW": ("storage_mw", figure),
-        "Generation cost per MWh": ("average_generation_cost", figure),
-        "CO2, t/GWh": ("co2_t_per_gwh", figure),
-        "Curtailed": ("curtailment", percent),
-        "Lost load, MWh": ("lost_load_mwh", figure),
-        "Gap": ("gap", percent),
-    }
-    named = {"CO2 cap": _caps(cases), "Status": cases["status"].str.replace("_", " ")}
     return [
         stacked("capacity_by_case", f"The capacity mix by {across}", "capacity_mw", "Capacity, MW", 1),
         stacked("energy_by_case", f"The energy mix by {across}", "energy_share", "Share of load, %", 100),
         _cost_by_cap(cases) if by_cap else None,
         _storage_value(result.tables["storage_value"]) if "storage_value" in result.tables else None,
-        _figures("The cases in figures", "", named, cases, wanted),
+        cases_table(cases),
+        storage_value_table(result.tables["storage_value"]) if "storage_value" in result.tables else None,
     ]
 
 
 def _cost_by_cap(cases: "pd.DataFrame") -> Chart:
-    caps, amounts = list(_caps(cases).unique()), cases.groupby("storage_mw")
+    caps, amounts = list(caps_of(cases).unique()), cases.groupby("storage_mw")
     traces = [
-        line(f"{figure(mw)} MW of storage", _caps(rows).map(caps.index), rows["average_generation_cost"], colour,
+        line(f"{figure(mw)} MW of storage", caps_of(rows).map(caps.index), rows["average_generation_cost"], colour,
              units=(None, "per MWh"), dots=True)
         for (mw, rows), colour in zip(amounts, ordered(len(amounts)), strict=True)
     ]  # fmt: skip
@@ -206,7 +168,7 @@ def _cost_by_cap(cases: "pd.DataFrame") -> Chart:
 
 def _storage_value(table: "pd.DataFrame") -> Chart:
     table = table[table["lifetime_years"] == LIFETIME_YEARS]
-    caps, units, traces = table.groupby(_caps(table), sort=False), ("MWh", "per kWh"), []
+    caps, units, traces = table.groupby(caps_of(table), sort=False), ("MWh", "per kWh"), []
 
     def stairs(rows: "pd.DataFrame", column: str) -> tuple[np.ndarray, np.ndarray]:
         return rows[["from_mwh", "to_mwh"]].to_numpy().ravel(), rows[column].to_numpy().repeat(2)

@@ -20,6 +20,7 @@ ROWS_LISTED = 5
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ReadResult(Result):
     command = "read"
+    saves_page = False
 
 
 def read(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> ReadResult:

@@ -1,15 +1,12 @@
 """`flatspread reproduce`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from simulator.jobs.options import Json, Out, Reading, Seed, reads_data
 from simulator.output import terminal
-
-if TYPE_CHECKING:
-    from simulator.output.result import Result
 
 PAPER_HELP = "durations, levelized-cost, uncertainty, decarbonization or dimensioning. Default: all five."
 
@@ -36,30 +33,6 @@ def reproduce(
     columns: dict[str, Any] = {"load": load or (), "wind": wind or (), "solar": solar or ()}
     terminal.deliver(
         lambda progress: reproduce(paper, data=data, seed=seed, progress=progress, **columns, **reading),
-        _show,
         out,
         as_json,
     )
-
-
-def _show(result: "Result") -> None:
-    papers, figures = result.summary["papers"], result.summary["figures"]
-    for name, paper in papers.items():
-        for from_data in (False, True):
-            if rows := [row for row in figures if (row["paper"], row["from_data"]) == (name, from_data)]:
-                title = f"With {result.summary['data']}" if from_data else f"{name}: {paper['title']}"
-                terminal.say(f"\n{title}", style="bold")
-                _show_figures(rows)
-    if waiting := {name: paper["needs"] for name, paper in papers.items() if paper["needs"]}:
-        lines = ((f"flatspread reproduce {name} --data FILE", needs) for name, needs in waiting.items())
-        terminal.table(("More figures", "need a file with"), lines, text_columns=2)
-
-
-def _show_figures(rows: list[dict[str, Any]]) -> None:
-    reasons = dict.fromkeys(row["reason"] for row in rows if row["reason"])
-    marks = {reason: f"[{number}]" for number, reason in enumerate(reasons, 1)}
-    keys = ("source", "label", "printed", "ours", "difference_text")
-    lines = ([*(row[key] for key in keys), marks.get(row["reason"], "")] for row in rows)
-    terminal.table(("Where", "Figure", "Paper", "Ours", "Difference", "Why"), lines, text_columns=2)
-    if marks:
-        terminal.say("".join(f"\n{mark} {reason}" for reason, mark in marks.items()))

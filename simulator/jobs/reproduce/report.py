@@ -22,7 +22,9 @@ def report(result: Result) -> Report:
     sections = [_paper(name, paper, [row for row in rows if row["paper"] == name]) for name, paper in papers.items()]
     command = ["reproduce", *(papers if len(papers) == 1 else ()), *flags({"data": data and file_name(data)})]
     repeat = repeat_section([*command, *flags(result.arguments)], {"Data": file_name(data) if data else "none"})
-    return Report(keys, [Section("In all", [_tally(papers)]), *sections, repeat])
+    return Report(
+        keys, [Section("In all", [_tally(papers)]), *sections, Section("More figures", [_waiting(papers)]), repeat]
+    )
 
 
 def _tally(papers: dict[str, Row]) -> Chart:
@@ -42,10 +44,21 @@ def _paper(name: str, paper: Row, rows: list[Row]) -> Section:
     keys = ("source", "label", "printed", "ours", "difference_text")
     header = ["Where", "Figure", "Paper", "Ours", "Difference", "Why"]
     tables = []
-    for title, from_data in (("Figures that need no data", False), ("Figures from the data file", True)):
+    for title, from_data in (
+        (f"{name}: figures that need no data", False),
+        (f"{name}: figures from the data file", True),
+    ):
         own = (row for row in rows if row["from_data"] == from_data)
         cells = [[*(row[key] for key in keys), marks.get(row["reason"], "")] for row in own]
-        tables.append(Table(title, "", header, cells, text_columns=2, wide=True, folds=False))
-    why = Table("Why they differ", "", (), [[mark, reason] for reason, mark in marks.items()], 2, True, folds=False)
-    needs = f" More figures need a file with {paper['needs']}." if paper["needs"] else ""
-    return Section(name.replace("-", " ").capitalize(), [*tables, why], f"“{paper['title']}”.{needs}")
+        tables.append(Table(title, "", header, cells, text_columns=2, wide=True, folds=False, brief=True))
+    why = Table(
+        "Why they differ", "", (), [[mark, reason] for reason, mark in marks.items()], 2, True, folds=False, brief=True
+    )
+    return Section(name.replace("-", " ").capitalize(), [*tables, why], f"“{paper['title']}”.")
+
+
+def _waiting(papers: dict[str, Row]) -> Table:
+    rows = [
+        [f"flatspread reproduce {name} --data FILE", paper["needs"]] for name, paper in papers.items() if paper["needs"]
+    ]
+    return Table("More figures need data", "", ["Command", "A file with"], rows, text_columns=2, wide=True, brief=True)

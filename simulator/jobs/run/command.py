@@ -26,7 +26,6 @@ def run(
     """Play the market, and let entrants in until profits vanish."""
     import scenarios
     import simulator
-    from simulator.jobs.run.screen import show
 
     scenario = scenarios.load(source, settings or ())
     terminal.deliver(
@@ -39,7 +38,6 @@ def run(
             against_planner=against_planner,
             progress=progress,
         ),
-        show,
         out,
         as_json,
         default_out=Path("results", scenario.name),

@@ -7,8 +7,8 @@ import numpy as np
 from simulator.output.charts.cast import Cast
 from simulator.output.charts.colours import COST, INK, MUTED, STORAGE, faint
 from simulator.output.charts.plot import axis, bars, columns, line, named_axis, plot, pointer, points, ranking, shade
-from simulator.output.parts import Chart, Section, Table
-from simulator.output.wording import figure, money, percent
+from simulator.output.parts import Chart, Section, Table, Text
+from simulator.output.wording import counted, figure, money, percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -98,10 +98,10 @@ def _entrants(summary: Summary) -> Table:
         fixed = entry["fixed_cost_per_mw_year"]
         size = [figure(entry["power_mw"]) if entry["power_mw"] else "none", figure(entry["energy_mwh"])]
         profit = figure(fixed + entry["net_profit_per_mw_year"])
+        profit += "" if entry["power_mw"] else " (first MW)"
         rows.append([name, size[0], size[1] if entry["energy_mwh"] else "–", profit, figure(fixed)])
     title = "What entered" if summary["entry"]["rounds"] else "What could enter, with entry turned off"
-    caption = "For a technology that stays out, the profit is that of a first MW."
-    return Table(title, caption, ["Technology", "MW", "MWh", "Profit per MW-year", "Fixed cost per MW-year"], rows)
+    return Table(title, "", ["", "MW", "MWh", "Profit per MW-year", "Fixed cost"], rows, brief=True)
 
 
 def _market_power(summary: Summary) -> Table | None:
@@ -115,7 +115,9 @@ def _market_power(summary: Summary) -> Table | None:
         ["Profit kept above fixed cost", money(power["firms_net_profit"])],
         ["Welfare lost", money(power["welfare_lost"])],
     ]  # fmt: skip
-    return Table("What market power costs", "Firms hold back capacity; dispatch stays competitive.", (), rows)
+    return Table(
+        "What market power costs", "Firms hold back capacity; dispatch stays competitive.", (), rows, brief=True
+    )
 
 
 def long_run_section(summary: Summary, cast: Cast, payment_per_mw_year: float) -> Section:
@@ -131,6 +133,7 @@ def long_run_section(summary: Summary, cast: Cast, payment_per_mw_year: float) -
         _displaced(summary, cast),
         _spells(found["scarcity"]),
         _generators(found, paid),
+        _long_run_remarks(found),
     ]
     return Section("The long run", parts, lead)
 
@@ -164,12 +167,10 @@ def _displaced(summary: Summary, cast: Cast) -> Chart | None:
     change = [summary["entry"]["technologies"][name]["power_mw"] - was for name, was in zip(names, before, strict=True)]
     labels = [figure(round(mw, 3), signed=True) for mw in change]
     trace = bars("Change, MW", change, [cast.colour(name) for name in names], labels)
-    caption = (
-        f"A MW of storage displaces {figure(found['peaking_mw_displaced_per_mw'])} MW of {found['peaker']}, "
-        f"and {figure(found['thermal_mw_displaced_per_mw'])} MW of thermal plant in all."
-    )
     figure_ = ranking(names, [trace], "Change in capacity, MW", height=max(330, 100 + 30 * len(names)))
-    return Chart("displaced", "The capacity that storage displaces", caption, figure_)
+    return Chart(
+        "displaced", "The capacity that storage displaces", "Against the market with no storage entry.", figure_
+    )
 
 
 def _spells(scarcity: Summary) -> Chart | None:
@@ -188,11 +189,24 @@ def _spells(scarcity: Summary) -> Chart | None:
     figure_ = plot(
         traces, named_axis(labels, "Length of a spell, hours"), axis("Number of spells", **whole), height=300
     )
-    caption = (
-        f"The price lies above every plant's cost for {figure(scarcity['hours'])} h, at most "
-        f"{figure(scarcity['longest_spell_hours'])} h on end; load is lost for {figure(scarcity['lost_load_hours'])} h."
+    return Chart(
+        "scarcity_spells", "How long scarcity lasts", "In scarcity the price lies above every plant's cost.", figure_
     )
-    return Chart("scarcity_spells", "How long scarcity lasts", caption, figure_)
+
+
+def _long_run_remarks(found: Summary) -> Text:
+    lines, scarcity = [], found["scarcity"]
+    if scarcity["hours"]:
+        lines.append(
+            f"Scarcity: {figure(scarcity['hours'])} h in {counted(len(scarcity['spell_hours']), 'spell')}, the longest "
+            f"{figure(scarcity['longest_spell_hours'])} h; load is lost for {figure(scarcity['lost_load_hours'])} h."
+        )
+    if "peaker" in found:
+        lines.append(
+            f"A MW of storage displaces {figure(found['peaking_mw_displaced_per_mw'])} MW of {found['peaker']}, "
+            f"and {figure(found['thermal_mw_displaced_per_mw'])} MW of thermal plant in all."
+        )
+    return Text(lines, brief=True)
 
 
 def _generators(found: Summary, paid: dict[str, float]) -> Table:

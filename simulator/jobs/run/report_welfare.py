@@ -8,12 +8,15 @@ from simulator.jobs.run.findings.regulation import CASE_TITLES
 from simulator.output.charts.cast import Cast
 from simulator.output.charts.colours import INK, MUTED, PALE
 from simulator.output.charts.plot import bars, in_unit, magnitude, ranking
-from simulator.output.parts import Chart, Section, Table
-from simulator.output.wording import figure, money, percent
+from simulator.output.parts import Chart, Section, Table, Text
+from simulator.output.wording import figure, money, percent, some_of
 
 Summary = dict[str, Any]
+Party = tuple[str, float, str]
+"""A name, its gain and its colour."""
 
 MOST_ROWS = 8
+MOST_PARTIES = 6
 
 
 def welfare_section(summary: Summary, cases: tuple[str, str] | None, cast: Cast) -> Section:
@@ -27,22 +30,40 @@ def welfare_section(summary: Summary, cases: tuple[str, str] | None, cast: Cast)
     if abs(change_t) > 1e-6 * summary["co2_t"]:
         lead += f" CO2 {'rises' if change_t > 0 else 'falls'} by {money(abs(change_t))} tonnes."
     pair = [_price_taker(welfare, cast), _capture_prices(summary, cases, cast)]
-    return Section("Who gains", [_gains(welfare, cast, wide=all(pair)), *pair], lead)
+    parties = _parties(welfare, cast)
+    gains = [_gains(parties, welfare["total"]), _largest_gains(parties, welfare["total"])]
+    return Section("Who gains", [*gains, *pair, _overstatement(welfare)], lead)
 
 
-def _gains(welfare: Summary, cast: Cast, wide: bool) -> Chart:
+def _parties(welfare: Summary, cast: Cast) -> list[Party]:
+    """From the largest gain down."""
     gains = {**welfare["generators"], **welfare["stores"]}
     parties = [(group.label, group.total(gains), group.colour) for group in cast.groups]
     parties += [("Permit sales", welfare["permit_revenue"], MUTED)] if welfare["permit_revenue"] else []
-    parties = sorted([("Consumers", welfare["consumers"], MUTED), *parties], key=lambda party: -party[1])
-    names, amounts, colours = zip(*parties, ("In all", welfare["total"], INK), strict=True)
+    return sorted([("Consumers", welfare["consumers"], MUTED), *parties], key=lambda party: -party[1])
+
+
+def _largest_gains(parties: list[Party], total: float) -> Table | None:
+    largest = max(abs(gain) for _, gain, _ in parties)
+    ranked = sorted((party for party in parties if abs(party[1]) > 1e-5 * largest), key=lambda party: -abs(party[1]))
+    if not ranked:
+        return None
+    shown = ranked if len(ranked) <= MOST_PARTIES + 1 else ranked[:MOST_PARTIES]
+    rows = [[name, money(gain, signed=True)] for name, gain, _ in sorted(shown, key=lambda party: -party[1])]
+    if rest := ranked[len(shown) :]:
+        rows.append([f"{len(rest)} others", money(sum(gain for _, gain, _ in rest), signed=True)])
+    return Table("Who gains", "", ["", "Over the run"], [*rows, ["In all", money(total, signed=True)]], brief=True)
+
+
+def _gains(parties: list[Party], total: float) -> Chart:
+    names, amounts, colours = zip(*parties, ("In all", total, INK), strict=True)
     size, unit = magnitude(amounts, thousands_from=2e4)
     scaled = np.array(amounts) / size
     scaled[np.abs(scaled) < 1e-6 * np.abs(scaled).max()] = 0.0  # what is left of zero profit after rounding
     trace = bars(in_unit("Gain", unit), scaled, colours, [figure(amount, signed=True) for amount in scaled])
     caption = "The parts sum to the fall in total cost. Owners' gains are net of fixed cost."
     figure_ = ranking(names, [trace], in_unit("Gain over the run", unit))
-    return Chart("welfare", "Who gains and who loses from storage", caption, figure_, wide)
+    return Chart("welfare", "Who gains and who loses from storage", caption, figure_)
 
 
 def _price_taker(welfare: Summary, cast: Cast) -> Chart | None:
@@ -51,13 +72,19 @@ def _price_taker(welfare: Summary, cast: Cast) -> Chart | None:
     promised, earned = (
         [each[key] for each in found.values()] for key in ("estimate_per_mw_year", "earned_per_mw_year")
     )
-    over = [f"{name} by {percent(each['overstatement'])}" for name, each in found.items() if each["overstatement"]]
-    caption = f"Prices before entry overstate the profit of {', '.join(over[:MOST_ROWS])}." if over else ""
     return Chart(
         "price_taker",
         "What a price taker expects, and what entrants earn",
-        caption or "The estimate takes the prices before entry as given.",
+        "The estimate takes the prices before entry as given.",
         _pairs(list(found), ("Estimate", promised), ("Earned", earned), "Market profit per MW-year", cast),
+    )
+
+
+def _overstatement(welfare: Summary) -> Text:
+    found = welfare["price_taker"].items()
+    over = [f"{name} by {percent(each['overstatement'])}" for name, each in found if each["overstatement"]]
+    return Text(
+        [f"Prices before entry overstate the profit of {some_of(over, MOST_ROWS)}."] if over else [], brief=True
     )
 
 
@@ -108,12 +135,13 @@ def regulation_section(summary: Summary) -> Section:
     return Section(
         "Regulation",
         [
-            Table("What the rules cost and pay", missing, (), rows),
+            Table("What the rules cost and pay", missing, (), rows, brief=True),
             Table(
                 "The market with and without the price cap",
                 "Each row is a whole run under those rules.",
                 ["Rules", "Firm MW", "Lost load, MWh", "Total cost"],
                 cases,
+                brief=True,
             ),
             Table(
                 "Capacity credit", "The share of each MW that the payment is for.", ["Technology", "Credit"], credits

@@ -30,12 +30,13 @@ def report(result: Result) -> Report:
         KeyFigure("Net profit", money(best["net_profit"]), "a year, after upkeep"),
         KeyFigure("ROIC", percent(best["roic"]), "it pays from 100%"),
     ]
+    shapes = result.tables["shapes"]
     schedule = schedule_chart(result.tables["schedule"], summary["hours"], "The best shape's price, flows and stock")
     return Report(
         keys,
         [
-            Section("Every shape", [_grid(result.tables["shapes"], summary), _extremes(summary)]),
-            Section("What moves the best shape", [_sensitivity(summary), *_years(summary["years"])]),
+            Section("Every shape", [_grid(shapes, summary), _extremes(summary), _returns(shapes, summary)]),
+            Section("What moves the best shape", [*_sensitivity(summary), *_years(summary["years"])]),
             Section("How it trades", [schedule]),
             prices_section("size", result.arguments, joined=("hours",)),
         ],
@@ -78,6 +79,17 @@ def _grid(shapes: "pd.DataFrame", summary: Summary) -> Chart:
     return Chart("shapes", "Return by charge and discharge duration, with the best one ringed", caption, figure_)
 
 
+def _returns(shapes: "pd.DataFrame", summary: Summary) -> Table:
+    grid = shapes.pivot(index="charge_hours", columns="discharge_hours", values="roic")
+    best = summary["best"]["charge_hours"], summary["best"]["discharge_hours"]
+    rows = [
+        (f"Charge in {charge:g} h", *(f"{'*' * ((charge, out) == best)}{roic:.1%}" for out, roic in row.items()))
+        for charge, row in grid.iterrows()
+    ]
+    header = ("Discharge in", *(f"{hours:g} h" for hours in grid.columns))
+    return Table("ROIC of every shape", "A star marks the best.", header, rows, wide=True, brief=True)
+
+
 def _shape(shape: Summary) -> list[str]:
     return [
         f"{shape['charge_hours']:g}",
@@ -101,17 +113,21 @@ def _extremes(summary: Summary) -> Table:
     rows = [
         [title, write(summary["best"][key]), write(summary["worst"][key])] for title, (key, write) in fields.items()
     ]  # type: ignore[operator]
-    return Table("The best and the worst use of the budget", "", ["", "Best", "Worst"], rows)
+    return Table("Use of the budget", "", ["", "Best", "Worst"], rows, brief=True)
 
 
-def _sensitivity(summary: Summary) -> Chart:
+def _sensitivity(summary: Summary) -> list[Chart | Table]:
     rows = [summary["best"], *(row for row in summary["sensitivity"] if not row["is_given"])]
     names = ["As given", *(f"{VARIED[row['varied']]} {figure(row['value'])}" for row in rows[1:])]
     labels = [f"{row['charge_hours']:g} h in, {row['discharge_hours']:g} h out" for row in rows]
     trace = bars("ROIC, %", [100 * row["roic"] for row in rows], [STORAGE, *[PALE] * (len(rows) - 1)], labels)
     figure_ = ranking(names, [{**trace, "textposition": "auto", "textangle": 0}], "ROIC of the best shape, %")
     caption = "One input changes at a time, and each bar names the shape that is then best."
-    return Chart("sensitivity", "The best shape under other tariffs, losses and costs", caption, figure_)
+    cells = [[name, *_shape(row)] for name, row in zip(names, rows, strict=True)]
+    return [
+        Chart("sensitivity", "The best shape under other tariffs, losses and costs", caption, figure_),
+        Table("The best shape with", "", ["", *SHAPE], cells, brief=True),
+    ]
 
 
 def _years(years: list[Summary]) -> list[Chart | Table]:
@@ -124,8 +140,8 @@ def _years(years: list[Summary]) -> list[Chart | Table]:
         columns("That year's best", places, own, MUTED, unit="%"),
     ]
     figure_ = plot(traces, named_axis([str(year["year"]) for year in years], "Year"), axis("ROIC, %"))
-    rows = [[str(year["year"]), *_shape(year)] for year in years]
+    rows = [[str(year["year"]), *_shape(year), percent(year["overall_best_roic"])] for year in years]
     return [
         Chart("years", "Return year by year", "As if every year of the store's life were like that one.", figure_),
-        Table("Each year's best shape", "", ["Year", *SHAPE], rows),
+        Table("Each year's best shape", "", ["Year", *SHAPE, "ROIC of the overall best"], rows, brief=True),
     ]

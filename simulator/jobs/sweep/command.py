@@ -10,25 +10,9 @@ import typer
 from markets.errors import InputError, NoAnswerError
 from simulator.jobs import options
 from simulator.output import terminal
-from simulator.output.wording import figure, percent
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
-
-    from simulator.output.result import Result
-
-MAX_ROWS = 30
-MAX_COLUMNS = 7
-MAX_FAILURES = 5
-TITLES = {
-    "total_cost": "Total cost",
-    "price.mean_daily_spread": "Daily spread",
-    "price.mean": "Mean price",
-    "co2_t": "CO2, t",
-    "average_generation_cost": "Generation cost per MWh",
-    "storage_value_per_kwh_year": "Storage per kWh-year",
-    "loss_of_load_probability": "Time with lost load",
-}
 
 
 def _option(flag: str, metavar: str, meaning: str) -> Any:
@@ -76,7 +60,6 @@ def sweep(
     }
     result = terminal.deliver(
         lambda progress: simulator.sweep(loaded, vary or (), progress=progress, **choices),
-        _show,
         out,
         as_json,
         default_out,
@@ -93,34 +76,3 @@ def _seeds(text: str) -> "Iterable[int]":
             raise InputError(f"--seeds {text:.200}: write a list (1,2,7), a range (1-10), or how many seeds (10).")
         ranges.append(range(int(found[1]), int(found[2] or found[1]) + 1))
     return range(int(text)) if text.strip().isdigit() else chain(*ranges)
-
-
-def _show(result: "Result") -> None:
-    from simulator.jobs.sweep.table import spelled, technology_of
-
-    summary = result.summary
-    keys, rows = list(summary["vary"]), summary["rows"]
-    columns = summary["headlines"][: max(2, MAX_COLUMNS - len(keys))]
-    in_millions = any(abs(row.get("total_cost", 0)) >= 1e8 for row in rows)
-
-    def cell(row: dict[str, Any], column: str) -> str:
-        value = row.get(column)
-        if value is None:
-            return "failed" if column == "total_cost" else ""
-        if column == "total_cost" and in_millions:
-            return f"{value / 1e6:,.1f} million"
-        return percent(value) if column == "loss_of_load_probability" else figure(value)
-
-    if columns:
-        lines = (
-            [*(spelled(row[key]) for key in keys), *(cell(row, name) for name in columns)] for row in rows[:MAX_ROWS]
-        )
-        titles = (TITLES.get(column) or f"{technology_of(column)}, MW" for column in columns)
-        terminal.table([*(key.replace(".", ".\n") for key in keys), *titles], lines, len(keys))
-    if len(rows) > MAX_ROWS:
-        terminal.say(f"... and {len(rows) - MAX_ROWS:,} more rows in sweep.csv.")
-    failed = [row for row in rows if row["status"] != "ok"]
-    for row in failed[:MAX_FAILURES] if columns else ():
-        terminal.say(f"\nFailed at {', '.join(spelled(row[key]) for key in keys)}: {row['reason']}")
-    if summary["reused"]:
-        terminal.say(f"\nReused from an earlier sweep: {summary['reused']:,} of {summary['runs']:,} runs.")

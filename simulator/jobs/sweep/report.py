@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simulator.jobs.repeat import flags, scenario_section, without_folders
+from simulator.jobs.repeat import flags, scenario_section
 from simulator.jobs.sweep.table import spelled, technology_of
 from simulator.output.charts.cast import cast_of
 from simulator.output.charts.colours import PALETTE, RISING, STORAGE, faint, ordered
@@ -25,9 +25,9 @@ from simulator.output.charts.plot import (
     plot,
     shade,
 )
-from simulator.output.parts import Chart, KeyFigure, Report, Section, Table
+from simulator.output.parts import Chart, KeyFigure, Part, Report, Section, Table, Text
 from simulator.output.result import Result
-from simulator.output.wording import figure, money
+from simulator.output.wording import figure, money, without_folders
 
 Row = dict[str, Any]
 
@@ -82,7 +82,10 @@ def report(result: Result) -> Report:
         keys += [KeyFigure("Lowest total cost", money(min(costs))), KeyFigure("Highest", money(max(costs)))]
     if len(done) > 1:
         charts = _charts(_grid(summary["vary"], done), fields, summary["command"])
-    tables = [_runs(done, list(summary["vary"]), fields), _failures(summary)]
+    reused = f"Reused from an earlier sweep: {summary['reused']:,} of {summary['runs']:,} runs." * bool(
+        summary["reused"]
+    )
+    tables: list[Part] = [_runs(done, list(summary["vary"]), fields), _failures(summary), Text([reused], brief=True)]
     return Report(keys, [Section("What changes", charts), Section("Every run", tables), _repeat(result)])
 
 
@@ -217,14 +220,14 @@ def _runs(done: Sequence[Row], keys: list[str], fields: Sequence[str]) -> Table:
         + ["–" if row.get(field) is None else figure(factor * row[field]) for field, (_, _, factor) in titles.items()]
         for row in done
     ]
-    return Table("The headline figures", "sweep.csv has every field.", header, rows, len(keys), wide=True)
+    return Table("The headline figures", "sweep.csv has every field.", header, rows, len(keys), wide=True, brief=True)
 
 
 def _failures(summary: Row) -> Table:
     keys = list(summary["vary"])
     failed = (row for row in summary["rows"] if row["status"] != "ok")
     rows = [[*(_written(row[key]) for key in keys), without_folders(row["reason"])] for row in failed]
-    return Table("Runs that failed", "", [*keys, "Reason"], rows, len(keys) + 1, wide=True)
+    return Table("Runs that failed", "", [*keys, "Reason"], rows, len(keys) + 1, wide=True, brief=True)
 
 
 def _typed(cell: Any) -> str:

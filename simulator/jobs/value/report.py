@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simulator.jobs.repeat import prices_section
+from simulator.jobs.value import report_tables
 from simulator.jobs.value.schedule_chart import schedule_chart
 from simulator.output.charts.colours import COST, INK, STORAGE, assign, ordered
 from simulator.output.charts.plot import axis, columns, in_unit, line, magnitude, named_axis, plot, pointer, points
-from simulator.output.parts import Chart, KeyFigure, Report, Section, Table
+from simulator.output.parts import Chart, KeyFigure, Part, Report, Section
 from simulator.output.result import Result
 from simulator.output.wording import figure, money, percent
 
@@ -19,7 +20,6 @@ Summary = dict[str, Any]
 
 HOURS = "Discharge hours a year, at full load"
 UNITS = ("h a year", "per MWh")
-METRICS = {"Discharge price": "dp", "Price spread": "ps", "Operational profit": "op"}
 VARIED = {
     "discharge_duration_hours": ("duration", lambda hours: f"{hours:g} h"),
     "efficiency": ("round-trip efficiency", percent),
@@ -33,11 +33,19 @@ def report(result: Result) -> Report:
     verdict = [_price(tables["curve"], summary), _profit(tables["curve"], summary)] if "curve" in tables else []
     shape = [_by_duration(tables["durations"], summary)] if "durations" in tables else []
     shape.append(_by_efficiency(tables["efficiencies"], summary))
+    years: list[Part | None] = [_by_year(summary), report_tables.years(summary)]
+    ratings: list[Part | None] = [
+        report_tables.ratings(summary),
+        report_tables.limits(summary),
+        report_tables.durations(summary),
+    ]
     return Report(
         _key_figures(summary),
         [
-            Section("Does it pay?", [*verdict, _by_year(summary), _metrics(summary)]),
-            Section("What shape pays", [*shape, _paying(summary), _ratings(summary)]),
+            Section(
+                "Does it pay?", [report_tables.operation(summary), *verdict, *years, report_tables.metrics(summary)]
+            ),
+            Section("What shape pays", [*shape, *ratings, report_tables.paying_durations(summary)]),
             Section("Other stores and years", [_variants(varied, rows) for varied, rows in curves]),
             Section("How it trades", [schedule_chart(tables["schedule"], summary["hours"], "Price, flows and stock")]),
             prices_section("value", result.arguments),
@@ -97,17 +105,6 @@ def _profit(curve: "pd.DataFrame", summary: Summary) -> Chart | None:
     return Chart("required_and_available_profit", title, caption, figure_) if figure_ else None
 
 
-def _metrics(summary: Summary) -> Table:
-    sides = {"Available": "aa", "Required": "ra"} if "raop" in summary else {"Available": "aa"}
-    rows = [
-        [f"{title} ({', '.join((side + key).upper() for side in sides.values())})"]
-        + [figure(summary[side + key]) for side in sides.values()]
-        for title, key in METRICS.items()
-    ]
-    rows.append(["Charging cost (ACC)", figure(summary["acc"]), *[""] * (len(sides) - 1)])
-    return Table("The levelized metrics", "At the schedule that earns most.", ["Average per MWh", *sides], rows)
-
-
 def _by_year(summary: Summary) -> Chart | None:
     if not (years := summary["years"]):
         return None
@@ -149,27 +146,6 @@ def _by_duration(table: "pd.DataFrame", summary: Summary) -> Chart:
     return Chart("value_by_duration", "Value by duration", caption, plot(traces, x, {**y, "rangemode": "tozero"}))
 
 
-def _paying(summary: Summary) -> Table:
-    def span(found: Summary) -> str:
-        if found["pays_from_hours"] is None:
-            return "never"
-        longest = "and up" if found["pays_to_hours"] is None else f"to {figure(found['pays_to_hours'])} h"
-        return f"{figure(found['pays_from_hours'])} {longest}"
-
-    durations = summary.get("durations", {})
-    rows = [
-        [name, span(found), f"{figure(found['best_hours'])} h", money(found["best_net_profit_per_year"])]
-        for name, found in durations.items()
-    ]
-    crossings = [
-        f"{name} nets the same as {summary['store']['name']} at {figure(found['equal_profit_hours'])} h."
-        for name, found in durations.items()
-        if found.get("equal_profit_hours") is not None
-    ]
-    header = ["Technology", "Pays", "Nets most at", "Net profit a year"]
-    return Table("The durations that pay", " ".join(crossings), header, rows)
-
-
 def _by_efficiency(table: "pd.DataFrame", summary: Summary) -> Chart:
     size, unit = magnitude(table["profit_per_year"])
     share, units = 100 * table["efficiency"], ("%", in_unit("a year", unit))
@@ -181,28 +157,6 @@ def _by_efficiency(table: "pd.DataFrame", summary: Summary) -> Chart:
     y = axis(in_unit("Profit a year", unit), rangemode="tozero")
     figure_ = plot(traces, axis("Round-trip efficiency, %"), y)
     return Chart("value_by_efficiency", "Value by efficiency", "The same ratings with other losses.", figure_)
-
-
-def _ratings(summary: Summary) -> Table | None:
-    if summary["profit"] <= 0:
-        return None
-    store, split, marginal = summary["store"], summary["profit_split"], summary["marginal_value"]
-    ratings = (
-        ("charge_power", "charge_mw", "MW"),
-        ("discharge_power", "discharge_mw", "MW"),
-        ("energy", "energy_mwh", "MWh"),
-    )
-    rows = [
-        [
-            key.replace("_", " ").capitalize(),
-            f"{figure(store[size])} {unit}",
-            percent(split[key] / summary["profit"]),
-            money(marginal[f"{key}_per_{unit.lower()}_year"]),
-        ]
-        for key, size, unit in ratings
-    ]
-    header = ["Rating", "Size", "Share of profit", "One more unit earns a year"]
-    return Table("What each rating earns", "The largest share shows what limits the store most.", header, rows)
 
 
 def _variants(varied: str, table: "pd.DataFrame") -> Chart | None:

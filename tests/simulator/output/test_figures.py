@@ -14,17 +14,16 @@ import pytest
 
 import scenarios
 import simulator
-from simulator.jobs.repeat import without_folders
-from simulator.output import report_of
 from simulator.output.charts import colours
 from simulator.output.parts import Listing
 from simulator.output.result import Result
+from simulator.output.wording import without_folders
 from tests.random_markets import random_market
 from tests.simulator.output.examples import NAMES, example, market, write_prices
 
 
 def charts(result):
-    return {chart.name: chart for chart in report_of(result).charts()}
+    return {chart.name: chart for chart in result.report.charts()}
 
 
 def traces(result, chart):
@@ -32,7 +31,7 @@ def traces(result, chart):
 
 
 def listing(result, title):
-    parts = (part for section in report_of(result).sections for part in section.shown)
+    parts = (part for section in result.report.sections for part in section.shown)
     return next(part.text for part in parts if isinstance(part, Listing) and part.title == title)
 
 

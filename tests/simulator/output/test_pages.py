@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 import pytest
 
-from simulator.output import report_of
 from simulator.output.charts import timeline
 from tests.simulator.output.examples import BOLD, ENTITY, FIELD, HOSTILE, SCRIPT, example
 
@@ -60,7 +59,7 @@ def visit(browser, tmp_path_factory):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_every_chart_is_drawn_offline_with_no_console_error(visit, name):
-    seen, charts = visit(name), list(report_of(example(name)).charts())
+    seen, charts = visit(name), list(example(name).report.charts())
     assert seen.page.locator("h1").text_content() == example(name).finding
     assert seen.page.locator(".chart").count() == len(charts) > 0
     for chart in charts:

@@ -1,0 +1,74 @@
+"""The figures of a run's report: totals, the run's checks on itself, and each agent's account."""
+
+from typing import Any
+
+import numpy as np
+
+from simulator.output.parts import Table
+from simulator.output.wording import counted, figure, money, percent
+
+Summary = dict[str, Any]
+
+
+def length(summary: Summary) -> str:
+    hours = summary["steps"] * summary["step_minutes"] / 60
+    return f"{figure(hours / 24)} days" if hours > 48 else f"{figure(hours)} h"
+
+
+def totals(summary: Summary, cases: tuple[str, str] | None, fitted: bool) -> Table:
+    shown = dict(zip(cases, (summary["before"], summary), strict=True)) if cases else {"Result": summary}
+    prices = {"mean": "Mean price", "mean_daily_spread": "Mean daily spread", "max": "Highest price"}
+    sums = {
+        "consumer_payment": "Consumers pay",
+        "system_cost": "System cost",
+        "total_cost": "Total cost",
+        "lost_load_mwh": "Lost load, MWh",
+        "curtailed_mwh": "Curtailed, MWh",
+        "co2_t": "CO2, t",
+    }
+    rows = [[title, *(figure(case["price"][key]) for case in shown.values())] for key, title in prices.items()]
+    caption = f"Over {length(summary)}. System cost is variable cost and lost load; total cost adds fixed costs."
+    if fitted:
+        del sums["system_cost"], sums["total_cost"]
+        caption = f"Over {length(summary)}. Supply is a fitted curve, which tells changes in cost but not its level."
+    rows += [
+        [title, *(money(case[key]) for case in shown.values())]
+        for key, title in sums.items()
+        if any(abs(case[key]) > 1e-3 for case in shown.values())
+    ]
+    return Table("The market in figures", caption, ["", *shown], rows, brief=True)
+
+
+def checks(summary: Summary) -> Table:
+    found, rows = summary["checks"], []
+    if any(agent["kind"] == "store" for agent in summary["agents"].values()):
+        regret = f"{money(np.round(found['largest_regret'], 2))} ({percent(found['largest_regret_share'])} of profit)"
+        rows.append(["Largest regret: what a store could add by knowing the final prices", regret])
+    if rounds := summary["entry"]["rounds"]:
+        left = f"{percent(found['profit_left_share'])} of fixed cost"
+        rows.append([f"Largest profit or loss left to an entrant, after {counted(rounds, 'round')}", left])
+    if not rows or found["largest_imbalance_mw"] > 1e-4:
+        rows.append(["Largest gap between supply and load", f"{figure(found['largest_imbalance_mw'])} MW"])
+    if "gap_to_lp" in found:
+        rows.append(["Cost above the LP that may charge and discharge at once", money(found["gap_to_lp"])])
+    if planner := summary.get("planner"):
+        rows.append([f"Total cost above the planner's {money(planner['total_cost'])}", percent(planner["gap"])])
+    caption = "Each is zero at an exact competitive equilibrium with foresight."
+    return Table("The run's own checks", caption, ["", "Found"], rows, brief=True)
+
+
+def accounts(summary: Summary) -> Table:
+    rows = [
+        [
+            name,
+            f"store, {agent['policy']}" if agent["kind"] == "store" else agent["kind"],
+            figure(agent["power_mw"]),
+            money(agent["sold_mwh"]),
+            figure(agent["capture_price"]) if agent["sold_mwh"] > 1e-6 else "–",
+            *(money(np.round(agent[key], 1)) for key in ("profit", "net_profit")),
+        ]
+        for name, agent in summary["agents"].items()
+    ]
+    header = ["Agent", "Kind", "MW", "Sold, MWh", "Mean price got", "Profit", "Net profit"]
+    caption = "Profit is revenue less variable cost. Net profit adds any capacity payment and takes off fixed cost."
+    return Table("Each agent's account", caption, header, rows, text_columns=2, wide=True)
