@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 from agents.policies.foresight import Foresight
 from markets.errors import InputError
-from markets.settlement import Record
 from scenarios.schema import EntryTable
-from simulator.entry import myopic, path
+from simulator.entry import condition, myopic, path
 from simulator.entry.base import Outcome, Search
+from simulator.entry.blend import Blend
 from simulator.entry.cournot import Rivals
 from simulator.entry.equilibrium import CuttingPlanes
 from simulator.model import MarketModel
@@ -16,14 +16,18 @@ from simulator.progress import Progress
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    after: Record
+    after: Blend
     rounds: int
-    before: Record | None = None
+    before: Blend | None = None
     """The same market with no storage entrant in it, where there are any."""
-    free_entry: Record | None = None
+    free_entry: Blend | None = None
     """What free entry would have built, where firms hold back."""
     path: "list[path.Row]" = field(default_factory=list)
     notices: tuple[str, ...] = ()
+    gain_left: float = 0.0
+    """The most that an investor could still gain by its own rule, as a share of its fixed cost."""
+    doubts: tuple[str, ...] = ()
+    """Why the entry rule does not hold, if it does not."""
 
 
 def search_for(model: MarketModel, max_rounds: int, progress: Progress) -> Search:
@@ -53,10 +57,10 @@ def reach(search: Search, rules: EntryTable) -> tuple[Outcome, Outcome | None, l
     return Rivals(search, rules.firms, free).equilibrium(), free, []
 
 
-def play_out(model: MarketModel, rules: EntryTable, progress: Progress, title: str) -> Record:
+def play_out(model: MarketModel, rules: EntryTable, progress: Progress, title: str) -> Blend:
     """The one run that a comparison needs. A model that is not ready gets its capacities from entry first."""
     if model.running:
-        return model.play(progress, title)
+        return Blend((model.play(progress, title),))
     search = search_for(model, rules.max_rounds, progress)
     return search.play(reach(search, rules)[0], title)
 
@@ -67,9 +71,12 @@ def enter(model: MarketModel, rules: EntryTable, progress: Progress, with_path: 
     outcome, free, years = reach(search, rules)
     rounds, notices = search.rounds, tuple(search.notices)
     after = search.play(outcome, "Playing the market after entry")
+    takers = [investor for investor in model.investors if not (free and investor.builds_storage)]
+    gains = condition.gains_left(takers, after, may_exit=rules.rule != "myopic")
+    checked = max(gains.values(), default=0.0), tuple(condition.doubts(takers, after, gains))
     mix = path.storage_mix(model.investors, outcome)
     if not mix:
-        return Entry(after, rounds, notices=notices)
+        return Entry(after, rounds, None, None, [], notices, *checked)
 
     built_mw = sum(outcome.capacity_mw[name] for name in mix)
     before = (
@@ -84,4 +91,4 @@ def enter(model: MarketModel, rules: EntryTable, progress: Progress, with_path: 
         played, left_out = path.play(search, mix, points)
         rows, notices = rows + played, (*notices, *left_out)
     rows.append(path.row(model.investors, mix, after, is_result=True))
-    return Entry(after, rounds, before, free_entry, sorted(rows, key=lambda row: row["power_mw"]), notices)
+    return Entry(after, rounds, before, free_entry, sorted(rows, key=lambda row: row["power_mw"]), notices, *checked)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from markets.errors import NoAnswerError
 from markets.schedule import Schedule
-from markets.settlement import Record
+from simulator.entry.blend import Blend
 from simulator.model import MarketModel
 from simulator.output.wording import counted, figure
 from simulator.progress import Progress
@@ -22,8 +22,8 @@ class Outcome:
     """Of running the system, plus what the investors' capacity must earn."""
     schedule: Schedule | None = None
     """What stores with foresight will bid, and the operator will publish."""
-    record: Record | None = None
-    """The run at these capacities, if the agents have played it already."""
+    blend: Blend | None = None
+    """The runs at or around these capacities, if the agents have played them already."""
 
 
 class Search(ABC):
@@ -43,12 +43,12 @@ class Search(ABC):
     def settle(self, held_mw: Mapping[str, float]) -> Outcome:
         """Let every technology enter but those held at a capacity. If all are held, that is one round."""
 
-    def play(self, outcome: Outcome, title: str) -> Record:
+    def play(self, outcome: Outcome, title: str) -> Blend:
         """Have the agents trade through the whole run at these capacities."""
-        if outcome.record is not None:
-            return outcome.record
+        if outcome.blend is not None:
+            return outcome.blend
         self.model.build(outcome.capacity_mw, outcome.schedule)
-        return self.model.play(self.progress, title)
+        return Blend((self.model.play(self.progress, title),))
 
     def count_round(self, capacity_mw: Mapping[str, float]) -> None:
         self.rounds += 1

@@ -8,6 +8,7 @@ from agents import Investor
 from markets.errors import NoAnswerError
 from markets.settlement import Record
 from simulator.entry.base import Outcome, Search
+from simulator.entry.blend import Blend
 from simulator.output.wording import figure
 
 SHARES = (0.125, 0.25, 0.5, 0.75, 1.25, 1.5)
@@ -59,16 +60,20 @@ def play(search: Search, mix: Mapping[str, float], points: Sequence[Point]) -> t
     for held_mw in points:
         place = f"{figure(sum(held_mw[name] for name in mix))} MW"
         try:
-            record = search.play(search.settle(held_mw), f"Price feedback at {place}")
+            blend = search.play(search.settle(held_mw), f"Price feedback at {place}")
         except NoAnswerError as error:
             notices.append(f"The price-feedback path leaves out {place}, where there is no answer: {error}")
         else:
-            rows.append(row(search.model.investors, mix, record))
+            rows.append(row(search.model.investors, mix, blend))
     return rows, notices
 
 
-def row(investors: Sequence[Investor], mix: Mapping[str, float], record: Record, is_result: bool = False) -> Row:
+def row(investors: Sequence[Investor], mix: Mapping[str, float], blend: Blend, is_result: bool = False) -> Row:
     """One point of the path. Profit includes any capacity payment, and at 0 MW it is that of a first MW of the mix."""
+    return blend.mean(lambda record: _row(investors, mix, record, is_result))
+
+
+def _row(investors: Sequence[Investor], mix: Mapping[str, float], record: Record, is_result: bool) -> Row:
     built = {investor.name: record.capacity_mw(investor.name) for investor in investors}
     fixed = {investor.name: investor.technology.fixed_cost_per_mw_year for investor in investors}
     profit = {investor.name: investor.observe(record) + fixed[investor.name] for investor in investors}

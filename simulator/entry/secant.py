@@ -20,6 +20,7 @@ from markets.assets import Flags, Floats
 from markets.errors import NoAnswerError
 from markets.schedule import Schedule
 from simulator.entry.base import Outcome, Search
+from simulator.entry.blend import Blend
 from simulator.entry.equilibrium import CuttingPlanes
 from simulator.model import MarketModel
 from simulator.output.wording import figure, percent
@@ -104,7 +105,7 @@ class Secants(Search):
         record, investors = self.model.play(), self.model.investors
         outlay = sum(investor.hurdle_per_mw_year * investor.capacity_mw for investor in investors)
         cost = record.system_cost + record.stock_used_value() + outlay * record.market.years
-        return Outcome(dict(capacity_mw), {i.name: i.observe(record) for i in investors}, cost, record=record)
+        return Outcome(dict(capacity_mw), {i.name: i.observe(record) for i in investors}, cost, blend=Blend((record,)))
 
     def _trial(self, outcome: Outcome) -> Trial:
         by_name = outcome.capacity_mw, outcome.net_profit_per_mw_year

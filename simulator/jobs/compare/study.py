@@ -78,7 +78,7 @@ def _play_all(
 ) -> tuple[dict[str, Record], list[str]]:
     def foreseen(market: Market, title: str) -> Record:
         model = MarketModel(market, seed=seed, policy="foresight", ready=not (entry and market.candidates))
-        return play_out(model, scenario.spec.entry, progress, title)
+        return play_out(model, scenario.spec.entry, progress, title).main
 
     first = foreseen(scenario.market, "Policy foresight")
     if not first.market.trading_stores:

@@ -15,7 +15,8 @@ from markets.settlement import Record
 from scenarios import Scenario
 from scenarios.scenario import check_scenario
 from simulator.entry import Entry, enter, path, play_out
-from simulator.jobs.run.findings import long_run, regulation, totals, welfare
+from simulator.entry.blend import Blend
+from simulator.jobs.run.findings import long_run, regulation, status, totals, welfare
 from simulator.jobs.run.findings.planner import against_plan
 from simulator.jobs.run.findings.sentence import finding
 from simulator.model import MarketModel
@@ -39,6 +40,7 @@ class RunResult(Result):
 
     scenario: Scenario = field(repr=False)
     record: Record = field(repr=False)
+    """Of a blend, the run of most weight."""
     before: Record | None = field(repr=False)
     """The market before storage entered or, with no entry, without its stores."""
 
@@ -74,17 +76,18 @@ def run(
     def new_model(market: Market) -> MarketModel:
         return MarketModel(market, seed=seed, policy=policy, policies=policies, ready=not (entry and market.candidates))
 
-    def replay(market: Market) -> Record:
+    def replay(market: Market) -> Blend:
         """The result in another market, entry included."""
         return play_out(new_model(market), scenario.spec.entry, progress, "Playing the market for comparison")
 
     with naming(scenario.source):
         model = new_model(scenario.market)
-        entering = entry and bool(model.investors)
-        played = (
-            enter(model, scenario.spec.entry, progress, feedback_path) if entering else Entry(model.play(progress), 0)
-        )
-    if played.before is None and played.after.market.trading_stores:
+        if entry and model.investors:
+            played = enter(model, scenario.spec.entry, progress, feedback_path)
+        else:
+            played = Entry(Blend((model.play(progress),)), 0)
+    record = played.after.main
+    if played.before is None and record.market.trading_stores:
         played = replace(played, before=replay(replace(scenario.market, stores=(), entrants=())))
 
     summary = _summary(scenario, model, played)
@@ -97,47 +100,60 @@ def run(
     summary["run"] = {"scenario": scenario.name, "version": __version__, **options}
     if against_planner:
         summary["planner"] = against_plan(scenario, played.after, entry, progress)
+    # Every reason why the figures may not be taken as an equilibrium's. Any one makes the status `approximate`.
+    doubts = [
+        *played.doubts,
+        *status.regret_doubts(summary, model.policies),
+    ]
+    summary = {"status": status.status(played.after, doubts), **summary}
     return RunResult(
         name=scenario.name,
         finding=finding(summary),
         summary=summary,
         tables={
-            "hourly": _hourly(scenario.market, played.after),
+            "hourly": _hourly(scenario.market, record),
             "entry": pd.DataFrame(played.path, columns=None if played.path else path.COLUMNS),
         },
         notices=(
+            *doubts,
+            *status.blend_notice(played.after),
             *scenario.notices,
             *_ignored(scenario, entry),
             *(_unread_policy_keys(scenario) if policy is None else ()),
             *played.notices,
             *left_out,
-            *regulation.shedding_notice(played.after),
-            *regulation.withholding_notice(played.after),
+            *regulation.shedding_notice(record),
+            *regulation.withholding_notice(record),
         ),
         scenario=scenario,
-        record=played.after,
-        before=played.before,
+        record=record,
+        before=played.before.main if played.before else None,
     )
+
+
+def _figures(scenario: Scenario, model: MarketModel, record: Record) -> dict[str, Any]:
+    """The summary of one run. A blend reports the weighted mean of every number in here."""
+    accounts = {name: totals.account(record, record.market.assets[name]) for name in _names(scenario.market)}
+    entered = totals.technologies(record, model.investors)
+    return {
+        **totals.totals(record),
+        "steps": model.base.steps,
+        "step_minutes": round(model.base.step_hours * 60, 9),
+        "agents": accounts,
+        "entry": {"technologies": {name: entered[name] for name in accounts if name in entered}},
+        "checks": totals.checks(record),
+    }
 
 
 def _summary(scenario: Scenario, model: MarketModel, played: Entry) -> dict[str, Any]:
     after, before, base = played.after, played.before, model.base
-    accounts = {name: totals.account(after, after.market.assets[name]) for name in _names(scenario.market)}
-    entered = totals.technologies(after, model.investors)
-    summary = {
-        **totals.totals(after),
-        "steps": base.steps,
-        "step_minutes": round(base.step_hours * 60, 9),
-        "agents": accounts,
-        "entry": {
-            "rule": scenario.spec.entry.rule,
-            "rounds": played.rounds,
-            "technologies": {name: entered[name] for name in accounts if name in entered},
-        },
-        "checks": totals.checks(after, accounts, entered if played.rounds else {}),
-    }
+    summary = after.mean(lambda record: _figures(scenario, model, record))
+    summary["entry"] = {"rule": scenario.spec.entry.rule, "rounds": played.rounds, **summary["entry"]}
+    summary["checks"] = {**totals.regrets(summary), "profit_left_share": played.gain_left, **summary["checks"]}
+    if len(after.runs) > 1:
+        summary["blend"] = status.listed(after, list(summary["entry"]["technologies"]))
     if before:
-        summary |= {"before": totals.totals(before), "welfare": welfare.welfare(before, after, model.investors)}
+        summary |= {"before": before.mean(totals.totals), "welfare": welfare.welfare(before, after, model.investors)}
     if played.free_entry and scenario.spec.entry.firms:
         summary["market_power"] = welfare.market_power(
             scenario.spec.entry.firms, after, played.free_entry, base.entrants

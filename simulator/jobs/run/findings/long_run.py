@@ -9,18 +9,22 @@ from markets.assets import Plant, Store
 from markets.market import Market
 from markets.settlement import Record
 from markets.solvers.one_store.plans import best_profit
+from simulator.entry.blend import Blend
 
 DURATIONS_HOURS = (0.5, 1.0, 2.0, 4.0, 6.0, 8.0, 12.0, 24.0, 48.0)
 
 
-def long_run(base: Market, after: Record, before: Record | None) -> dict[str, Any]:
+def long_run(base: Market, after: Blend, before: Blend | None) -> dict[str, Any]:
     """`base` is the market before entry, and `before` its equilibrium with no storage entrant."""
-    return {
-        "profit_by_duration": {unit.name: _by_duration(unit, after) for unit in base.entrants},
-        "generators": {plant.name: _running(plant, after) for plant in base.plants if plant.invest},
-        "scarcity": scarcity(after),
-        **(_displaced(base, before, after) if before else {}),
-    }
+
+    def of(run: Record) -> dict[str, Any]:
+        return {
+            "profit_by_duration": {unit.name: _by_duration(unit, run) for unit in base.entrants},
+            "generators": {plant.name: _running(plant, run) for plant in base.plants if plant.invest},
+            "scarcity": scarcity(run),
+        }
+
+    return after.mean(of) | (_displaced(base, before, after) if before else {})
 
 
 def _by_duration(unit: Store, record: Record) -> dict[str, Any]:
@@ -32,7 +36,7 @@ def _by_duration(unit: Store, record: Record) -> dict[str, Any]:
     profits = [best_profit(replace(unit, energy_mwh=h), record.price, market.step_hours) / market.years for h in hours]
     return {
         "hours": hours,
-        "profit_per_mw_year": profits,
+        "profit_per_mw_year": np.array(profits),
         "own_hours": unit.energy_mwh,
         "fixed_cost_per_mw_year": unit.fixed_cost_per_mw_year,
     }
@@ -64,9 +68,9 @@ def scarcity(record: Record) -> dict[str, Any]:
     return {
         "hours": spells.sum(),
         "longest_spell_hours": spells.max(initial=0.0),
-        "spell_hours": spells,
+        "spell_hours": spells.tolist(),
         "lost_load_hours": outages.sum(),
-        "lost_load_spell_hours": outages,
+        "lost_load_spell_hours": outages.tolist(),
     }
 
 
@@ -75,7 +79,7 @@ def _lengths(steps: np.ndarray) -> np.ndarray:
     return edges[1::2] - edges[::2]
 
 
-def _displaced(base: Market, before: Record, after: Record) -> dict[str, Any]:
+def _displaced(base: Market, before: Blend, after: Blend) -> dict[str, Any]:
     """The peaker is the thermal technology that is dearest to run, among those built with or without storage."""
     storage_mw = sum(after.capacity_mw(unit.name) for unit in base.entrants)
     fall_mw = {p.name: before.capacity_mw(p.name) - after.capacity_mw(p.name) for p in base.plants if p.invest}
@@ -83,7 +87,7 @@ def _displaced(base: Market, before: Record, after: Record) -> dict[str, Any]:
     thermal = [plant for plant in built if not plant.renewable]
     if not (storage_mw and thermal):
         return {}
-    peaker = max(thermal, key=lambda plant: plant.block_costs(base.co2_price + after.permit_price).mean())
+    peaker = max(thermal, key=lambda plant: plant.block_costs(base.co2_price + after.main.permit_price).mean())
     return {
         "peaker": peaker.name,
         "peaking_mw_displaced_per_mw": fall_mw[peaker.name] / storage_mw,

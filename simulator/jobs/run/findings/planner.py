@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from markets.settlement import Record
 from scenarios import Scenario
+from simulator.entry.blend import Blend
 from simulator.progress import Progress
 
 
-def against_plan(scenario: Scenario, record: Record, entry: bool, progress: Progress) -> dict[str, Any]:
+def against_plan(scenario: Scenario, blend: Blend, entry: bool, progress: Progress) -> dict[str, Any]:
     """The least-cost system of the same convex problem. With no entry, the planner may not build either."""
     from simulator.jobs.plan.study import plan
 
@@ -16,12 +16,12 @@ def against_plan(scenario: Scenario, record: Record, entry: bool, progress: Prog
     if not entry:
         market = replace(market, plants=tuple(replace(plant, invest=False) for plant in market.plants), entrants=())
     planned = plan(replace(scenario, market=market), convex=True, progress=progress).summary
-    excess = record.total_cost - planned["total_cost"]
+    excess = blend.mean(lambda run: run.total_cost) - planned["total_cost"]
     chosen_mw = {asset.name: planned["capacity_mw"][asset.name] for asset in market.candidates}
     return {
         "total_cost": planned["total_cost"],
         "excess_cost": excess,
         "gap": excess / abs(planned["total_cost"]) if planned["total_cost"] else 0.0,
         "capacity_mw": chosen_mw,
-        "excess_capacity_mw": {name: record.capacity_mw(name) - mw for name, mw in chosen_mw.items()},
+        "excess_capacity_mw": {name: blend.capacity_mw(name) - mw for name, mw in chosen_mw.items()},
     }

@@ -8,52 +8,56 @@ import numpy as np
 
 from markets.errors import NoAnswerError
 from markets.market import Market, Regulation
-from markets.settlement import Record, capacity_credit
+from markets.settlement import Record, capacity_credit, rating_mw
+from simulator.entry.blend import Blend
 from simulator.output.wording import figure, some_of
 
 CASE_TITLES = {"no_price_cap": "No price cap", "price_cap": "Price cap", "with_payment": "Cap and payment"}
 
 
-def regulation(
-    base: Market, record: Record, replay: Callable[[Regulation], Record]
-) -> tuple[dict[str, Any], list[str]]:
+def regulation(base: Market, blend: Blend, replay: Callable[[Regulation], Blend]) -> tuple[dict[str, Any], list[str]]:
     """The findings, and any notice. `replay` runs the same scenario, with its entry, under other rules."""
     rules, found = base.regulation, dict[str, Any]()
     if base.co2_cap_t is not None:
-        found |= {"co2_cap_t": base.co2_cap_t, "permit_price": record.permit_price}
+        found |= {"co2_cap_t": base.co2_cap_t, "permit_price": blend.mean(lambda run: run.permit_price)}
     if rules.capacity_payment_per_mw_year:
-        assets = base.assets | {unit.name: unit for unit in base.entrants}
-        found["capacity_payments"] = sum(record.capacity_payment(asset) for asset in record.market.assets.values())
-        found["capacity_credit"] = {name: capacity_credit(base, asset) for name, asset in assets.items()}
+        found |= blend.mean(lambda run: _payments(base, run))
     if base.scarcity_price < base.value_of_lost_load:
         try:
-            found |= _missing_money(base, record, replay)
+            found |= _missing_money(base, blend, replay)
         except NoAnswerError as error:
             return found, [f"Missing money is left out, since the market to compare with has no answer: {error}"]
     return found, []
 
 
-def _missing_money(base: Market, record: Record, replay: Callable[[Regulation], Record]) -> dict[str, Any]:
+def _payments(base: Market, record: Record) -> dict[str, Any]:
+    assets = base.assets | {unit.name: unit for unit in base.entrants}
+    return {
+        "capacity_payments": sum(record.capacity_payment(asset) for asset in record.market.assets.values()),
+        "capacity_credit": {name: capacity_credit(record.market, asset) for name, asset in assets.items()},
+    }
+
+
+def _missing_money(base: Market, blend: Blend, replay: Callable[[Regulation], Blend]) -> dict[str, Any]:
     """Missing money is what the cap would take from a firm MW in the market that has no cap and no payment."""
     unpaid = replace(base.regulation, capacity_payment_per_mw_year=0.0)
     cases = {"no_price_cap": replay(replace(unpaid, price_cap=None))}
-    cases |= (
-        {"price_cap": record} if unpaid == base.regulation else {"price_cap": replay(unpaid), "with_payment": record}
-    )
-    above_cap = np.maximum(cases["no_price_cap"].price - base.scarcity_price, 0.0)
+    cases |= {"price_cap": blend} if unpaid == base.regulation else {"price_cap": replay(unpaid), "with_payment": blend}
+    missing = cases["no_price_cap"].mean(lambda run: run.energy_mwh(np.maximum(run.price - base.scarcity_price, 0.0)))
     return {
-        "missing_money_per_mw_year": record.energy_mwh(above_cap) / base.years,
+        "missing_money_per_mw_year": missing / base.years,
         "capacity_payment_per_mw_year": base.regulation.capacity_payment_per_mw_year,
-        "cases": {
-            name: {
-                "firm_capacity_mw": sum(
-                    case.capacity_mw(asset.name) * capacity_credit(base, asset) for asset in case.market.assets.values()
-                ),
-                "lost_load_mwh": case.lost_load_mwh,
-                "total_cost": case.total_cost,
-            }
-            for name, case in cases.items()
-        },
+        "cases": {name: case.mean(lambda run: _case(base, run)) for name, case in cases.items()},
+    }
+
+
+def _case(base: Market, record: Record) -> dict[str, float]:
+    market = record.market
+    return {
+        "firm_capacity_mw": sum(rating_mw(asset) * capacity_credit(market, asset) for asset in market.assets.values()),
+        "storage_mw": sum(record.capacity_mw(unit.name) for unit in base.entrants),
+        "lost_load_mwh": record.lost_load_mwh,
+        "total_cost": record.total_cost,
     }
 
 

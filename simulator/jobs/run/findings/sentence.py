@@ -2,10 +2,14 @@
 
 from typing import Any
 
+from simulator.jobs.run.findings.status import APPROXIMATE
 from simulator.output.wording import figure, money
 
 
 def finding(summary: dict[str, Any]) -> str:
+    """An approximate run says what was played, and claims neither zero profit nor a gain."""
+    if summary["status"] == APPROXIMATE:
+        return _unsettled(summary)
     spread = figure(summary["price"]["mean_daily_spread"])
     before, entered = summary.get("before"), summary["entry"]["technologies"]
     entering = summary["entry"]["rounds"] > 0
@@ -28,6 +32,14 @@ def finding(summary: dict[str, Any]) -> str:
     if entering:
         return f"{figure(sum(entry['power_mw'] for entry in entered.values()))} MW of generators enter; the {prices}."
     return f"The {prices}."
+
+
+def _unsettled(summary: dict[str, Any]) -> str:
+    entered = summary["entry"]["technologies"] if summary["entry"]["rounds"] else {}
+    storage = [entry["power_mw"] for name, entry in entered.items() if summary["agents"][name]["kind"] == "store"]
+    built = f"with {figure(sum(storage))} MW of new storage " if storage else ""
+    spread = figure(summary["price"]["mean_daily_spread"])
+    return f"Approximate, for the reasons in the notices: {built}the mean daily price spread is {spread} per MWh."
 
 
 def _effect(before: dict[str, Any], after: dict[str, Any]) -> str:

@@ -82,28 +82,26 @@ def technologies(record: Record, investors: Sequence[Investor]) -> dict[str, dic
     return found
 
 
-def checks(record: Record, accounts: dict[str, Any], entered: dict[str, dict[str, float]]) -> dict[str, Any]:
-    """How far the run is from an equilibrium. Each figure is zero at an exact one."""
-    stores = [entry for entry in accounts.values() if entry["kind"] == "store"]
-    left = [
-        (abs if entry["power_mw"] else float)(entry["net_profit_per_mw_year"]) / entry["fixed_cost_per_mw_year"]
-        for entry in entered.values()
-    ]
+def checks(record: Record) -> dict[str, Any]:
+    """How far the auction is from balance and from the least cost."""
     supplied_mw = sum(record.net_mw.values(), record.lost_load_mw)
-    found = {
-        "largest_regret": max((entry["regret"] for entry in stores), default=0.0),
-        "largest_regret_share": max((_regret_share(entry, record) for entry in stores), default=0.0),
-        "profit_left_share": max([0.0, *left]),
-        "largest_imbalance_mw": np.abs(supplied_mw - record.market.load_mw).max(),
-    }
+    found = {"largest_imbalance_mw": np.abs(supplied_mw - record.market.load_mw).max()}
     if record.lower_bound is not None:
         unpriced = (record.market.value_of_lost_load - record.market.scarcity_price) * record.lost_load_mwh
         found["gap_to_lp"] = max(record.system_cost - unpriced - record.lower_bound, 0.0)
     return found
 
 
-def _regret_share(store: dict[str, Any], record: Record) -> float:
+def regrets(summary: dict[str, Any]) -> dict[str, float]:
+    stores = [entry for entry in summary["agents"].values() if entry["kind"] == "store"]
+    return {
+        "largest_regret": max((entry["regret"] for entry in stores), default=0.0),
+        "largest_regret_share": max((regret_share(entry, summary["total_cost"]) for entry in stores), default=0.0),
+    }
+
+
+def regret_share(store: dict[str, Any], total_cost: float) -> float:
     """A store that earned nothing missed all that there was to earn, if that is more than rounding."""
     if store["profit"] > 1e-6:
         return store["regret"] / store["profit"]
-    return float(store["regret"] > 1e-6 * (1 + abs(record.total_cost)))
+    return float(store["regret"] > 1e-6 * (1 + abs(total_cost)))

@@ -6,11 +6,20 @@ from typing import Any
 from agents import Investor
 from markets.assets import Plant, Store
 from markets.settlement import Record
+from simulator.entry.blend import Blend
 from simulator.jobs.run.findings.totals import capture_price
 
 
-def welfare(before: Record, after: Record, investors: Sequence[Investor]) -> dict[str, Any]:
+def welfare(before: Blend, after: Blend, investors: Sequence[Investor]) -> dict[str, Any]:
     """Each party's gain over the run. The parts sum to `total`, the fall in total cost."""
+    built = [investor for investor in investors if investor.builds_storage and after.capacity_mw(investor.name) > 0]
+    return {
+        **before.mean(lambda was: after.mean(lambda now: _gains(was, now))),
+        "price_taker": {investor.name: _overstatement(investor, before, after) for investor in built},
+    }
+
+
+def _gains(before: Record, after: Record) -> dict[str, Any]:
     gains = {name: after.net_profit(asset) - _net_profit(before, name) for name, asset in after.market.assets.items()}
     return {
         "total": before.total_cost - after.total_cost,
@@ -23,11 +32,6 @@ def welfare(before: Record, after: Record, investors: Sequence[Investor]) -> dic
             plant.name: {"before": capture_price(before, plant.name), "after": capture_price(after, plant.name)}
             for plant in after.market.plants
             if plant.renewable
-        },
-        "price_taker": {
-            investor.name: _overstatement(investor, before, after)
-            for investor in investors
-            if investor.builds_storage and after.capacity_mw(investor.name) > 0
         },
     }
 
@@ -42,23 +46,27 @@ def _consumers_bear(record: Record) -> float:
     return record.consumer_payment + for_capacity + record.market.value_of_lost_load * record.lost_load_mwh
 
 
-def _overstatement(investor: Investor, before: Record, after: Record) -> dict[str, float | None]:
-    """What the prices before entry promise a MW, against what it earns once all have entered."""
-    promised = investor.appraise(before.price) + investor.hurdle_per_mw_year
-    earned = investor.observe(after) + investor.hurdle_per_mw_year
+def _overstatement(investor: Investor, before: Blend, after: Blend) -> dict[str, float | None]:
+    """What a first MW of the same policy earns before entry, against what a MW earns once all have entered.
+
+    That is price impact alone. What the first MW misses against one with foresight is the cost of not knowing.
+    """
+    foreseen = before.mean(lambda run: investor.appraise(run.price)) + investor.hurdle_per_mw_year
+    promised, earned = (blend.mean(investor.observe) + investor.hurdle_per_mw_year for blend in (before, after))
     return {
         "estimate_per_mw_year": promised,
         "earned_per_mw_year": earned,
         "overstatement": promised / earned - 1 if earned > 0 else None,
+        "cost_of_not_knowing_per_mw_year": foreseen - promised,
     }
 
 
-def market_power(firms: int, held_back: Record, free_entry: Record, entrants: Sequence[Store]) -> dict[str, float]:
+def market_power(firms: int, held_back: Blend, free_entry: Blend, entrants: Sequence[Store]) -> dict[str, float]:
     """What the firms' restraint costs, against free entry."""
     return {
         "firms": firms,
         "installed_mw": sum(held_back.capacity_mw(unit.name) for unit in entrants),
         "free_entry_mw": sum(free_entry.capacity_mw(unit.name) for unit in entrants),
-        "firms_net_profit": sum(_net_profit(held_back, unit.name) for unit in entrants),
-        "welfare_lost": held_back.total_cost - free_entry.total_cost,
+        "firms_net_profit": held_back.mean(lambda run: sum(_net_profit(run, unit.name) for unit in entrants)),
+        "welfare_lost": held_back.mean(lambda run: run.total_cost) - free_entry.mean(lambda run: run.total_cost),
     }
