@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from markets.solvers.lp.parts import Horizon, without_idle_overlap
 from markets.solvers.lp.program import InfeasibleError, OutOfTimeError, Solution, Solver
 from markets.solvers.lp.reserves import ReserveRule
 from markets.solvers.lp.system import System
+from markets.solvers.planner.one_way import one_way_solution
 from markets.solvers.planner.weeks import Weeks, choose_weeks
 from markets.solvers.planner.whole import whole_solution
 
@@ -48,12 +50,13 @@ class Expansion:
     """Plants and commitments are whole numbers, or there are none to count."""
     gap: float
     """How far above the least cost this plan may be, as a share. Infinite if time ran out before any whole plan."""
+    timed_out: bool
     relaxed_permit_price: float | None
     """What one tonne less of the CO2 cap would cost, with plants divisible."""
     shed_for_cap_mwh: float
     """The least load that has to be shed because of the CO2 cap."""
     overlap_mwh: Mapping[str, float]
-    """What each store charges and discharges at once."""
+    """What each store charges and discharges at once, where no plan was found without that."""
 
 
 def least_cost_system(
@@ -78,10 +81,17 @@ def least_cost_system(
     except InfeasibleError:
         raise InfeasibleError(_why_infeasible(market, reserves)) from None
     solution = without_idle_overlap(solver, solution, system.stores)
-    permit_price = None
-    if system.cap_row is not None and relaxation.duals is not None:
-        permit_price = max(-float(relaxation.duals[system.cap_row]), 0.0)
-    return _read(system, solution, permit_price, _shed_for_cap_mwh(system, relaxation, permit_price or 0.0, clock))
+    shed_mwh = _shed_for_cap_mwh(system, relaxation, _permit_price(system, relaxation) or 0.0, clock)
+    new_solver = partial(clock.solver, system, "Making each store go one way at a time")
+    solution = one_way_solution(system, solver, solution, solution.duals is None, new_solver)
+    permit_price = _permit_price(system, relaxation if solution.duals is None else solution)
+    return _read(system, solution, permit_price, shed_mwh, time.monotonic() >= solver.deadline)
+
+
+def _permit_price(system: System, solution: Solution) -> float | None:
+    return (
+        None if system.cap_row is None or solution.duals is None else max(-float(solution.duals[system.cap_row]), 0.0)
+    )
 
 
 class _Clock:
@@ -185,7 +195,9 @@ def _shed_for_cap_mwh(system: System, relaxation: Solution, permit_price: float,
     return shed_mwh if shed_mwh > 1e-8 * float(market.load_mw @ hours) else 0.0
 
 
-def _read(system: System, solution: Solution, permit_price: float | None, shed_for_cap_mwh: float) -> Expansion:
+def _read(
+    system: System, solution: Solution, permit_price: float | None, shed_for_cap_mwh: float, timed_out: bool
+) -> Expansion:
     market, horizon, values = system.market, system.horizon, solution.values
     output_mw, lost_load_mw = system.output_mw(solution)
     fleets = {columns.plant.name: columns.fleet for columns in system.plants if columns.fleet}
@@ -201,6 +213,7 @@ def _read(system: System, solution: Solution, permit_price: float | None, shed_f
         price=None if solution.duals is None else solution.duals[system.balance] / horizon.hours,
         whole=not fleets or solution.duals is None,
         gap=solution.gap,
+        timed_out=timed_out,
         relaxed_permit_price=permit_price,
         shed_for_cap_mwh=shed_for_cap_mwh,
         overlap_mwh={c.store.name: float(c.overlap_mw(solution) @ horizon.hours) for c in system.stores},

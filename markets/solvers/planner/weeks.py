@@ -1,19 +1,21 @@
-"""Representative weeks: a few weighted weeks whose net load looks like that of the whole series."""
+"""Representative weeks: a few weighted weeks whose net load and costs look like those of the whole series."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from markets.assets import Floats, Ints
+from markets.assets import Floats, Ints, Store
 from markets.errors import InputError
-from markets.market import Market
+from markets.market import Market, Uncertainty
 from markets.solvers.lp.parts import Horizon
 
 RENEWABLE_SHARES = (0.25, 0.5, 0.75)
 """Shares of the load's energy at which wind and solar are tried together. Each alone is tried at the first two."""
 GRID_POINTS = 96
 MAX_MOVES = 400
+MOST_COST_SERIES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,8 @@ class Weeks:
     """Root mean square gap between the two net-load duration curves, as a share of the true curve's range."""
     cycled_power_error: float
     """Relative error of the sum of all rises in net load. Both errors are the worst over the levels of renewables."""
+    cost_error: float
+    """Of the weeks' mean and their spread, as a share of the mean size; the worst over `cost_series`."""
 
     @property
     def steps(self) -> Ints:
@@ -42,24 +46,21 @@ class Weeks:
     def cut(self, market: Market) -> Market:
         """The market in these weeks alone. Each store ends a week as it began it."""
 
-        def part(series: Floats) -> Floats:
-            return series[self.steps] if len(series) > 1 else series
+        def part(value: Any) -> Any:
+            if isinstance(value, np.ndarray):
+                return value[self.steps] if len(value) == market.steps else value
+            if isinstance(value, tuple):
+                return tuple(map(part, value))
+            if not is_dataclass(value) or isinstance(value, type | Uncertainty):
+                return value
+            parts = {field.name: part(getattr(value, field.name)) for field in fields(value) if field.init}
+            return replace(value, **parts | ({"cyclic": True} if isinstance(value, Store) else {}))
 
-        plants = tuple(
-            replace(
-                plant,
-                variable_cost=part(plant.variable_cost),
-                availability=part(plant.availability),
-                last_block_cost=None if plant.last_block_cost is None else part(plant.last_block_cost),
-            )
-            for plant in market.plants
-        )
-        stores, entrants = (tuple(replace(s, cyclic=True) for s in group) for group in (market.stores, market.entrants))
-        return replace(market, load_mw=part(market.load_mw), plants=plants, stores=stores, entrants=entrants)
+        return part(market)
 
 
 def choose_weeks(market: Market, count: int, search_rounds: int = 200, seed: int = 0) -> Weeks:
-    """The weeks and weights with the smallest larger error that a local search finds, with the peak week among them."""
+    """The weeks and weights whose largest error is the least that a local search finds. The peak week is one."""
     week_steps = round(168 / market.step_hours)
     total = market.steps // week_steps
     if count > total:
@@ -69,22 +70,57 @@ def choose_weeks(market: Market, count: int, search_rounds: int = 200, seed: int
     first_steps = np.arange(total) * week_steps
     if peak >= total * week_steps:  # the peak lies in the days left over, so the last week ends with them
         first_steps[-1] = market.steps - week_steps
-    by_week = net_mw[:, first_steps[:, None] + np.arange(week_steps)]
+    steps = first_steps[:, None] + np.arange(week_steps)
+    by_week, cost_errors = net_mw[:, steps], _CostErrors(cost_series(market), steps)
     peak_week = min(peak // week_steps, total - 1)
-    counts = _search(_Errors(net_mw, by_week), total, count, peak_week, search_rounds, seed)
+    counts = _search(_Errors(net_mw, by_week, cost_errors), total, count, peak_week, search_rounds, seed)
     chosen = np.flatnonzero(counts)
     weights = counts[chosen] * market.steps / week_steps / total
-    return Weeks(first_steps[chosen], week_steps, weights, *_exact_errors(net_mw, by_week[:, chosen], weights))
+    errors = *_exact_errors(net_mw, by_week[:, chosen], weights), float(cost_errors(counts[None] / total)[0])
+    return Weeks(first_steps[chosen], week_steps, weights, *errors)
 
 
 def net_loads(market: Market) -> Floats:
-    """Net load by (level of renewables, step). The first level has only those that already stand."""
+    """Net load by (level of renewables, step). The first level has only those that already stand.
+
+    What other plants that stand lack of their mean availability counts as load.
+    """
+    standing = (plant.available_mw for plant in market.plants if not (plant.renewable or plant.invest))
+    outages_mw = sum((mw.mean() - mw for mw in standing if np.ptp(mw)), np.zeros(1))
     open_to_entry = [market.per_step(p.availability) for p in market.plants if p.renewable and p.invest]
     alone = [shape * market.load_mw.mean() / shape.mean() for shape in open_to_entry if shape.any()]
     built = [share * mw for mw in alone for share in RENEWABLE_SHARES[:2]]
     if alone:
         built += [share * np.mean(alone, axis=0) for share in RENEWABLE_SHARES]
-    return market.residual_load_mw - np.array([np.zeros(market.steps), *built])
+    return market.residual_load_mw + outages_mw - np.array([np.zeros(market.steps), *built])
+
+
+def cost_series(market: Market) -> Floats:
+    """By (series, step), each over its mean size: costs that vary, and the availability of fuel plants yet to be built.
+
+    Those of the plants that may be built come first, then those of the largest.
+    """
+    shapes: dict[bytes, Floats] = {}
+    for plant in sorted(market.plants, key=lambda plant: (not plant.invest, -plant.capacity_mw)):
+        first = plant.variable_cost + market.co2_price * plant.co2_t_per_mwh
+        mean_cost = first + plant.block_increment * (plant.blocks - 1) / 2
+        for series in (mean_cost, *([plant.availability] if plant.invest and not plant.renewable else [])):
+            if np.ptp(series) and len(shapes) < MOST_COST_SERIES:
+                shape = series / np.abs(series).mean()
+                shapes[shape.round(6).tobytes()] = shape
+    return np.reshape(list(shapes.values()), (-1, market.steps))
+
+
+class _CostErrors:
+    """Of many choices at once: how far the mean of a series is off, or its mean distance from the true mean."""
+
+    def __init__(self, series: Floats, steps: Ints) -> None:
+        centred = series - series.mean(axis=1, keepdims=True)
+        measures = np.concatenate([centred, np.abs(centred)])
+        self._excess = measures[:, steps].mean(axis=-1).T - measures.mean(axis=1)
+
+    def __call__(self, shares: Floats) -> Floats:
+        return np.abs(shares @ self._excess).max(axis=1, initial=0.0)
 
 
 def _mean_rise(net_mw: Floats) -> Floats:
@@ -105,9 +141,10 @@ def _exact_errors(net_mw: Floats, chosen_mw: Floats, weights: Floats) -> tuple[f
 
 
 class _Errors:
-    """The larger error of many choices at once, with each week's distribution of net load held on a grid."""
+    """The largest error of many choices at once, with each week's distribution of net load held on a grid."""
 
-    def __init__(self, net_mw: Floats, by_week: Floats) -> None:
+    def __init__(self, net_mw: Floats, by_week: Floats, cost_errors: _CostErrors) -> None:
+        self._cost_errors = cost_errors
         low, span = net_mw.min(axis=1), np.ptp(net_mw, axis=1)
         scaled = (by_week - low[:, None, None]) / np.where(span > 0, span, 1.0)[:, None, None]
         self._grid = np.linspace(0.0, 1.0, GRID_POINTS)
@@ -125,7 +162,8 @@ class _Errors:
         apart = 2.0 * np.arange(len(below))[:, None]  # lays the distributions end to end, for a single interpolation
         curves = np.interp(self._quantiles + apart, (below + apart).ravel(), np.tile(self._grid, len(below)))
         duration = np.sqrt(np.mean((curves.reshape(len(counts), -1, GRID_POINTS) - self._curves) ** 2, axis=-1))
-        return np.maximum(duration, np.abs(shares @ self._excess_rise)).max(axis=1).round(9)
+        of_net_load = np.maximum(duration, np.abs(shares @ self._excess_rise)).max(axis=1)
+        return np.maximum(of_net_load, self._cost_errors(shares)).round(9)
 
 
 def _search(errors: _Errors, total: int, count: int, kept: int, rounds: int, seed: int) -> Ints:

@@ -36,7 +36,7 @@ def measures(plan: Expansion, gap: float) -> dict[str, Any]:
     total = operating + table.fixed_cost.sum()
     generation, curtailed_mwh = total - stores.fixed_cost.sum(), renewables.curtailed_mwh.sum()
     return {
-        "status": "optimal" if plan.gap <= EXACT_GAP else "within_gap" if plan.gap <= gap else "time_limit",
+        "status": _status(plan, gap),
         "gap": plan.gap,
         "relaxed": not plan.whole,
         "total_cost": total,
@@ -56,9 +56,16 @@ def measures(plan: Expansion, gap: float) -> dict[str, Any]:
         "permit_price": None if plan.price is None else plan.relaxed_permit_price,
         "relaxed_permit_price": plan.relaxed_permit_price,
         "shed_for_cap_mwh": plan.shed_for_cap_mwh,
+        "burned_mwh": sum(plan.overlap_mwh.values(), 0.0),
         "capacity_mw": dict(zip(table.technology, table.capacity_mw, strict=True)),
         "energy_share": dict(zip(generators.technology, generators.energy_share, strict=True)),
     }
+
+
+def _status(plan: Expansion, gap: float) -> str:
+    if plan.gap <= max(gap, EXACT_GAP) and not any(plan.overlap_mwh.values()):
+        return "optimal" if plan.gap <= EXACT_GAP else "within_gap"
+    return "time_limit" if plan.timed_out or np.isinf(plan.gap) else "approximate"
 
 
 def hourly(plan: Expansion, market: Market, weeks: Weeks | None) -> pd.DataFrame:

@@ -9,10 +9,11 @@ import numpy as np
 
 from markets.errors import InputError
 from markets.market import Market
+from markets.settlement import rating_mw
 from markets.solvers.lp.commitment import fitted_unit
 from markets.solvers.lp.program import InfeasibleError, OutOfTimeError
 from markets.solvers.lp.reserves import ReserveRule
-from markets.solvers.planner.planner import least_cost_system
+from markets.solvers.planner.planner import Expansion, least_cost_system
 from markets.solvers.planner.weeks import Weeks, choose_weeks
 from scenarios import Scenario
 from scenarios.limits import MAX_MAGNITUDE
@@ -85,8 +86,12 @@ def plan(
     notices += plan_wording.about_answer(best, summary, gap)
     if reserves:
         summary["reserves"] = vars(reserves)
+        if planning.reserve_contingency_mw is None:
+            notices += plan_wording.about_contingency(best.market, reserves.contingency_mw)
     if weeks:
-        summary["weeks"] = _about(weeks)
+        progress("Running the planned system through every step")
+        summary["weeks"] = _about(weeks, market, best)
+        notices += plan_wording.about_replay(summary)
         tables |= plan_measures.week_tables(best, market, weeks)
     if len(markets := variants(market, co2_caps, storage_steps)) > 1:
         cases = _solve_cases(Case(market, best), markets, solve, progress)
@@ -139,9 +144,13 @@ def _weeks(market: Market, planning: PlanningTable, seed: int, progress: Progres
     return choose_weeks(market, planning.weeks, seed=seed)
 
 
-def _about(weeks: Weeks) -> dict[str, Any]:
-    errors = {"duration_error": weeks.duration_error, "cycled_power_error": weeks.cycled_power_error}
-    return {"numbers": weeks.numbers, "weights": weeks.weights, **errors}
+def _about(weeks: Weeks, market: Market, best: Expansion) -> dict[str, Any]:
+    from markets.solvers.planner.replay import replay
+
+    built = market.built({asset.name: rating_mw(best.market.assets[asset.name]) for asset in market.candidates})
+    errors = {key: getattr(weeks, key) for key in ("duration_error", "cycled_power_error", "cost_error")}
+    missed = vars(replay(built, weeks, best.relaxed_permit_price or 0.0))
+    return {"numbers": weeks.numbers, "weights": weeks.weights, **errors, **missed}
 
 
 def _solve_cases(solved: Case, markets: Sequence[Market], solve: partial, progress: Progress) -> list[Case]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from markets.assets import Store
 from markets.market import Market
 from markets.solvers.lp.commitment import fitted_unit
 from markets.solvers.planner.planner import Expansion
@@ -22,17 +23,28 @@ def finding(summary: Mapping[str, Any]) -> str:
     if summary["load_mwh"]:
         costs += f", or {figure(summary['average_system_cost'])} per MWh of load"
     emits = f", and emits {figure(summary['co2_t_per_gwh'])} t of CO2 per GWh" if summary["co2_t"] > 0 else ""
+    divisible = " with plants divisible" if summary["relaxed"] else ""
     if not np.isfinite(summary["gap"]):
         sentence = f"Time ran out before any plan of whole plants. With plants divisible, the system {costs}{emits}."
+    elif summary["burned_mwh"]:
+        sentence = f"No plan was found that real stores could follow. One in which they burn energy {costs}{emits}."
     elif summary["status"] == "optimal":
-        sentence = f"The least-cost system{' with plants divisible' if summary['relaxed'] else ''} {costs}{emits}."
+        sentence = f"The least-cost system{divisible} {costs}{emits}."
     else:
-        found = "at the time limit" if summary["status"] == "time_limit" else "found"
+        found = ("at the time limit" if summary["status"] == "time_limit" else "found") + divisible
         sentence = f"The best system {found} {costs}{emits}. It is within {percent(summary['gap'])} of the least cost."
     if summary["shed_for_cap_mwh"]:
         share = percent(summary["lost_load_mwh"] / summary["load_mwh"])
         sentence += f" The CO2 cap can be met only by shedding load: {share} of it goes unserved."
+    if _weeks_mislead(summary):
+        whole = money(summary["total_cost"] + summary["weeks"]["missed_cost"])
+        sentence += f" That holds for the weeks alone: through every step, the same system costs about {whole}."
     return sentence
+
+
+def _weeks_mislead(summary: Mapping[str, Any]) -> bool:
+    missed = summary["weeks"]["missed_cost"] if "weeks" in summary else 0.0
+    return abs(missed) > max(NOTABLE_WEEKS_ERROR * abs(summary["total_cost"]), 1e-6)
 
 
 def about_inputs(market: Market, weeks: Weeks | None) -> Iterator[str]:
@@ -46,16 +58,50 @@ def about_inputs(market: Market, weeks: Weeks | None) -> Iterator[str]:
             )
     if weeks is None:
         return
-    if (error := max(weeks.duration_error, weeks.cycled_power_error)) > NOTABLE_WEEKS_ERROR:
-        yield f"These weeks misstate net load by up to {percent(error)}. Raise planning.weeks for a better fit."
-    stores = (*market.stores, *market.entrants)
-    if names := [s.name for s in stores if s.can_trade and s.energy_mwh > LONG_STORE_HOURS * s.discharge_mw]:
-        yield f"No stock passes between representative weeks, which undervalues {', '.join(names)}."
+    of_load = max(weeks.duration_error, weeks.cycled_power_error)
+    for what, error in (("net load", of_load), ("the plants' costs or availability", weeks.cost_error)):
+        if error > NOTABLE_WEEKS_ERROR:
+            yield f"These weeks misstate {what} by up to {percent(error)}. Raise planning.weeks for a better fit."
+    if names := [store.name for store in (*market.stores, *market.entrants) if _is_slow(store)]:
+        yield f"No stock passes between representative weeks, which may undervalue {', '.join(names)}."
+
+
+def _is_slow(store: Store) -> bool:
+    """Whether it takes days to fill or to empty."""
+    slowest_mw = min(store.charge_mw * store.efficiency, store.discharge_mw / store.efficiency)
+    return store.can_trade and store.energy_mwh > LONG_STORE_HOURS * slowest_mw
+
+
+def about_replay(summary: Mapping[str, Any]) -> Iterator[str]:
+    if _weeks_mislead(summary):
+        cost, lost_mwh = summary["weeks"]["missed_cost"], summary["weeks"]["missed_lost_load_mwh"]
+        sheds = f", and sheds {figure(lost_mwh)} MWh more load" if min(cost, lost_mwh) >= 0.5 else ""
+        yield (
+            f"Run through every step, the planned system costs {money(abs(cost))} {'more' if cost > 0 else 'less'} "
+            f"than in the weighted weeks{sheds}. Raise planning.weeks, or leave it out."
+        )
+
+
+def about_contingency(built: Market, contingency_mw: float) -> Iterator[str]:
+    """Where the plant whose loss the reserves cover by default is not built."""
+    units = [(fitted_unit(plant).unit_mw, plant) for plant in built.plants if plant.commitment]
+    largest_mw = max((unit_mw for unit_mw, plant in units if plant.capacity_mw > 1e-6 * unit_mw), default=0.0)
+    if largest_mw < contingency_mw:
+        name = next(plant.name for unit_mw, plant in units if unit_mw == contingency_mw)
+        yield (
+            f"Reserves cover the loss of a {name} plant of {figure(contingency_mw)} MW, though none is built. To cover "
+            f"only the largest plant that stands, add --set planning.reserve_contingency_mw={largest_mw:g}."
+        )
 
 
 def about_answer(plan: Expansion, summary: Mapping[str, Any], gap: float) -> Iterator[str]:
     if summary["status"] == "time_limit":
         yield f"The time limit came before the gap of {percent(gap)} was reached, so a better plan may exist."
+    if summary["status"] == "approximate" and not summary["burned_mwh"]:
+        yield (
+            "Stores would gain by charging and discharging at once, which no real one can. They were made to take "
+            f"turns, and a better order of turns could save up to {money(plan.gap * abs(summary['total_cost']))}."
+        )
     if plan.shed_for_cap_mwh:
         yield (
             f"The CO2 cap cannot be met without shedding at least {figure(plan.shed_for_cap_mwh)} MWh of load. "
@@ -67,7 +113,7 @@ def about_answer(plan: Expansion, summary: Mapping[str, Any], gap: float) -> Ite
         if overlap_mwh > 0:
             yield (
                 f"{name} charges and discharges at once ({figure(overlap_mwh)} MWh), to burn energy in its losses. "
-                "One real store cannot, so the true cost may be a little higher."
+                "One real store cannot, so the true cost is higher by an unknown amount, or there is no plan."
             )
 
 
@@ -75,6 +121,7 @@ def about_cases(cases: pd.DataFrame) -> Iterator[str]:
     for count, what in (
         ((cases.status == "infeasible").sum(), "no plan meets the constraints"),
         ((cases.status == "time_limit").sum(), "the time limit came first"),
+        ((cases.status == "approximate").sum(), "stores would burn energy, and the gap was not reached without that"),
         ((cases.shed_for_cap_mwh > 0).sum(), "the CO2 cap can be met only by shedding load"),
     ):
         if count:
