@@ -63,8 +63,11 @@ def _key_figures(summary: Summary) -> list[KeyFigure]:
         divisible = ", if plants were divisible" if summary["permit_price"] is None else ""
         keys.append(KeyFigure("Shadow price of CO2", money(summary["relaxed_permit_price"]), f"per tonne{divisible}"))
     if summary["curtailment"] is not None:
-        keys.append(KeyFigure("Curtailed", percent(summary["curtailment"]), "of wind and solar"))
-    return [*keys, KeyFigure("Gap to the least cost", percent(summary["gap"]), "at most")]
+        keys.append(KeyFigure("Curtailed", percent(summary["curtailment"]), "of what renewables could give"))
+    if summary["gap"] is None or summary["burned_mwh"]:
+        return [*keys, KeyFigure("Gap to the least cost", "unknown")]
+    within = "at most, in these weeks" if "weeks" in summary else "at most"
+    return [*keys, KeyFigure("Gap to the least cost", percent(summary["gap"]), within)]
 
 
 def _by_technology(
@@ -120,7 +123,7 @@ def _weeks_fit(table: "pd.DataFrame", summary: Summary) -> Chart:
     ]
     errors = percent(weeks["duration_error"]), percent(weeks["cycled_power_error"])
     caption = f"Their error is {errors[0]} in net-load duration, and {errors[1]} in cycled power."
-    figure_ = plot(traces, axis(SHARE_OF_TIME), axis("Load less wind and solar, MW"))
+    figure_ = plot(traces, axis(SHARE_OF_TIME), axis("Load less renewables, MW"))
     return Chart("weeks", "How well the weeks stand for the whole series", caption, figure_)
 
 

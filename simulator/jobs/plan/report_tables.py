@@ -11,6 +11,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 CAP = "co2_cap_t_per_gwh"
+WEEKS_ERRORS = {
+    "duration_error": "net-load duration",
+    "cycled_power_error": "cycled power",
+    "cost_error": "the plants' costs",
+}
 
 
 def remarks(summary: dict[str, Any]) -> Text:
@@ -19,17 +24,22 @@ def remarks(summary: dict[str, Any]) -> Text:
         costs += f"; with the fixed cost of storage, average system cost {figure(summary['average_system_cost'])}"
     waste = f"Lost load {figure(summary['lost_load_mwh'])} MWh"
     if summary["curtailment"] is not None:
-        waste += f"; {percent(summary['curtailment'])} of wind and solar is curtailed"
+        waste += f"; {percent(summary['curtailment'])} of what renewables could give is curtailed"
     lines = [f"{costs}.", f"{waste}."] if summary["load_mwh"] else ["There is no load to serve."]
     if (price := summary["relaxed_permit_price"]) is not None:
         divisible = ", if plants were divisible" if summary["permit_price"] is None else ""
         binds = f"has a shadow price of {money(price)} per tonne" if price else "does not bind"
         lines.append(f"The CO2 cap of {figure(summary['co2_cap_t_per_gwh'])} t/GWh {binds}{divisible}.")
-    if weeks := summary.get("weeks"):
-        numbers = ", ".join(map(str, weeks["numbers"]))
+    if rule := summary.get("reserves"):
         lines.append(
-            f"Weeks {numbers} stand for the series: errors {percent(weeks['duration_error'])} in net-load duration, "
-            f"{percent(weeks['cycled_power_error'])} in cycled power."
+            f"Reserves are {percent(rule['load_share'])} of load and {percent(rule['renewable_share'])} of renewable "
+            f"output each way, and {figure(rule['contingency_mw'])} MW more up, for the loss of a plant."
+        )
+    if weeks := summary.get("weeks"):
+        misses = [f"{what} by {percent(weeks[key])}, " for key, what in WEEKS_ERRORS.items() if weeks[key]]
+        lines.append(
+            f"Weeks that stand for the series: {', '.join(map(str, weeks['numbers']))}. They miss {''.join(misses)}"
+            f"{'and ' if misses else ''}this system's cost by about {money(abs(weeks['missed_cost']))}."
         )
     return Text(lines, brief=True)
 

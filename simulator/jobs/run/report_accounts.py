@@ -53,6 +53,10 @@ def checks(summary: Summary) -> Table:
         rows.append(["Cost above the LP that may charge and discharge at once", money(found["gap_to_lp"])])
     if planner := summary.get("planner"):
         rows.append([f"Total cost above the planner's {money(planner['total_cost'])}", percent(planner["gap"])])
+        if (own_gap := planner["own_gap"]) is None:
+            rows.append(["Cost that the planner leaves out, since its stores burn energy", "unknown"])
+        elif own_gap > 1e-6:
+            rows.append(["The planner's own cost above the least, at most", percent(own_gap)])
     caption = "Each is zero at an exact competitive equilibrium with foresight."
     return Table("The run's own checks", caption, ["", "Found"], rows, brief=True)
 
