@@ -37,7 +37,7 @@ class Investor(mesa.Agent):
             profit = best_profit(technology, price, market.step_hours)
         else:
             plan = plan_convex(technology, flat_supply(price), market.step_hours, directions=allowed.get(self.name))
-            profit = plan.profit(price, technology.variable_cost, market.step_hours)
+            profit = plan.profit(price, technology, market.step_hours)
         return profit / market.years - self.hurdle_per_mw_year
 
     def observe(self, record: Record) -> float:

@@ -57,8 +57,8 @@ class TrialRuns:
 
     def __init__(self, market: Market, policies: Mapping[str, type[Policy]], play: Play) -> None:
         self._market = emptied(market, [name for name, policy in policies.items() if not policy.needs_schedule])
-        self._play = play
-        stores = self._market.trading_stores
+        self._play, self._stores = play, market.stores
+        stores = [store for store in self._market.stores if store.name in policies]
         self._takers = [store for store in stores if issubclass(policies[store.name], Foresight)]
         self._makers = [store for store in stores if issubclass(policies[store.name], PriceMaker)]
         self._others = [store for store in stores if store not in (*self._takers, *self._makers)]
@@ -79,7 +79,8 @@ class TrialRuns:
             if (score := self._score(record)) > best_score:
                 best, best_score = schedule, score
             plans = {store.name: record.plan(store.name) for store in self._others}
-            if not left or all(np.array_equal(p.net_mw, schedule.plans[name].net_mw) for name, p in plans.items()):
+            assumed = {name: plan.net_mw for name, plan in schedule.plans.items()}
+            if not left or all(np.array_equal(plan.net_mw, assumed.get(name, ())) for name, plan in plans.items()):
                 break
             try:
                 schedule = self._answer(market, replace(schedule, plans={**schedule.plans, **plans}))
@@ -98,7 +99,7 @@ class TrialRuns:
     def _answer(self, market: Market, schedule: Schedule) -> Schedule:
         """Let each price maker in turn, and then the price takers together, plan against everyone else's flows."""
         plans, price = dict(schedule.plans), schedule.price
-        supply = supply_within_reach(market, 0.0)
+        supply = supply_within_reach(replace(market, stores=self._stores), 0.0)
         for _ in range(SWEEPS if len(self._makers) + bool(self._takers) > 1 else 1):
             for store in self._makers:
                 others_mw = net_demand_mw((plan for name, plan in plans.items() if name != store.name), market.steps)

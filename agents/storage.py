@@ -26,14 +26,23 @@ class Storage(mesa.Agent):
         self.net_mw, self.stocks_mwh = np.zeros(market.steps), np.zeros(market.steps)
         self.reserve_value = np.full(market.steps, np.nan)
         self._step_hours, self._retention = market.step_hours, store.retention(market.step_hours)
-        self._stored_per_mw = market.step_hours * store.efficiency
-        self._drawn_per_mw = market.step_hours / store.efficiency
+        self._stored_per_mw = market.step_hours * store.charge_efficiency
+        self._drawn_per_mw = market.step_hours / store.discharge_efficiency
+        losses = store.charge_efficiency, store.discharge_efficiency, store.variable_cost, store.tariff
+        self._physics = tuple(map(float, (*losses, market.step_hours)))
+        self._inflows_mwh = (
+            [] if store.inflow_mw is None else store.inflow_mwh(market.steps, market.step_hours).tolist()
+        )
+        self._inflow_mwh = 0.0
         self._book, self._owner = book, book.join()
         self._offer, self._bid = book.open(self._owner, 1, SELL).start, book.open(self._owner, 1, BUY).start
         self._curve = slice(0, 0)
 
     def bid(self, notice: Notice) -> None:
         self.stock_mwh *= self._retention
+        if self._inflows_mwh:
+            self._inflow_mwh = self._inflows_mwh[notice.step]
+            self.stock_mwh += self._inflow_mwh
         if self.policy is None:
             return
         terms = self.policy.bid(notice, self.stock_mwh)
@@ -45,12 +54,16 @@ class Storage(mesa.Agent):
             raise self._refusal(f"returned {type(terms).__name__}, not a Bid or a BidCurve")
 
     def settle(self, step: int, price: float, net_mw: float) -> None:
+        if self._inflow_mwh and self.policy and self.policy.spill_mw is not None:
+            self.stock_mwh -= float(self.policy.spill_mw[step]) * self._step_hours
         if net_mw > 0:
             self.stock_mwh = max(self.stock_mwh - net_mw * self._drawn_per_mw, 0.0)  # only rounding is cut
             self.profit += (price - self.store.variable_cost) * net_mw * self._step_hours
         elif net_mw < 0:
             self.stock_mwh = min(self.stock_mwh - net_mw * self._stored_per_mw, self.store.energy_mwh)
-            self.profit += price * net_mw * self._step_hours
+            self.profit += (price + self.store.tariff) * net_mw * self._step_hours
+        if self._inflow_mwh:
+            self.stock_mwh = min(self.stock_mwh, self.store.energy_mwh)
         self.net_mw[step], self.stocks_mwh[step] = net_mw, self.stock_mwh
 
     def _place(self, terms: Bid) -> float:
@@ -64,6 +77,8 @@ class Storage(mesa.Agent):
             book.quantity_mw[self._curve] = 0.0
         prices, quantities_mw, plans_mw = book.cells
         room_mwh = store.energy_mwh - self.stock_mwh
+        if self._inflow_mwh:  # pumping in place of the inflow makes sense only for a store that is paid to
+            room_mwh = max(room_mwh + self._inflow_mwh * (planned_mw < 0 or buy_below + store.tariff <= 0), 0.0)
         quantities_mw[offer] = min(store.discharge_mw, max_discharge_mw, self.stock_mwh / self._drawn_per_mw)
         quantities_mw[bid] = min(store.charge_mw, max_charge_mw, room_mwh / self._stored_per_mw)
         prices[offer], plans_mw[offer] = sell_above, planned_mw
@@ -75,15 +90,18 @@ class Storage(mesa.Agent):
         stocks, values = np.asarray(curve.stock_mwh, np.float64), np.asarray(curve.reserve_value, np.float64)
         if values.ndim != 1 or stocks.shape != (len(values) + 1,) or len(values) == 0:
             raise self._refusal("returned a BidCurve that does not have one more stock than it has values")
+        top_mwh = store.energy_mwh + self._inflow_mwh
+        if self._inflow_mwh and self.stock_mwh + store.charge_mw * self._stored_per_mw > store.energy_mwh:
+            stocks = np.append(np.minimum(stocks[:-1], store.energy_mwh), (store.energy_mwh, top_mwh))
+            values = np.append(values, 0.0)  # what the store cannot hold is spilled
         if self._curve.stop - self._curve.start < len(stocks):
             book.quantity_mw[self._curve] = 0.0
             self._curve = book.open(self._owner, len(stocks), SELL)
         book.quantity_mw[self._offer] = book.quantity_mw[self._bid] = 0.0
         lowest_mwh = max(self.stock_mwh - store.discharge_mw * self._drawn_per_mw, 0.0)
-        highest_mwh = min(self.stock_mwh + store.charge_mw * self._stored_per_mw, store.energy_mwh)
+        highest_mwh = min(self.stock_mwh + store.charge_mw * self._stored_per_mw, top_mwh)
         reach = (float(self.stock_mwh), float(lowest_mwh), float(highest_mwh))
-        physics = (store.efficiency, float(store.variable_cost), self._step_hours)
-        value = write_curve(book.orders, self._curve.start, self._curve.stop, stocks, values, *reach, *physics)
+        value = write_curve(book.orders, self._curve.start, self._curve.stop, stocks, values, *reach, *self._physics)
         if math.isnan(value):
             raise self._refusal("returned a BidCurve with a value that is not finite")
         return value

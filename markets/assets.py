@@ -168,7 +168,9 @@ class Store:
 
     @property
     def can_trade(self) -> bool:
-        return min(self.charge_mw, self.discharge_mw, self.energy_mwh) > 0
+        """Whether it has anything to sell, ever: what it charges, starts with or receives."""
+        holds = self.energy_mwh > 0 and (self.charge_mw > 0 or self.initial_fill > 0)
+        return self.discharge_mw > 0 and (holds or self.inflow_mw is not None)
 
     def retention(self, step_hours: float) -> float:
         """The share of the stock carried into a step that survives it."""
@@ -181,6 +183,10 @@ class Store:
     def sell_price(self, reserve_value: Value) -> Value:
         """The price above which discharging pays."""
         return reserve_value / self.discharge_efficiency + self.variable_cost
+
+    def worth_at(self, price: Value) -> Value:
+        """The reserve value whose buy and sell prices lie equally far, in losses, on either side of this price."""
+        return (price + self.tariff / 2) * (self.efficiency / self.charge_efficiency)
 
     def scaled(self, factor: float) -> Self:
         """The same technology with every rating, and any inflow, multiplied by `factor`."""

@@ -17,15 +17,17 @@ def write_curve(
     stock: float,
     lowest: float,
     highest: float,
-    efficiency: float,
+    inward: float,
+    outward: float,
     variable_cost: float,
+    tariff: float,
     step_hours: float,
 ) -> float:
     """Fill columns `first` to `end − 1` with offers of the stock down to `lowest` and bids for room up to `highest`.
 
     The outer values of the curve hold beyond its ends. Offers never get cheaper and bids never dearer as they move away
     from the present stock, and no bid lies above an offer. Returns the reserve value at the present stock, or NaN if
-    the curve is not finite.
+    the curve is not finite. `inward` and `outward` are the efficiencies.
     """
     last, here = len(values) - 1, 0
     while here < last and stocks[here + 1] < stock:
@@ -35,18 +37,18 @@ def write_curve(
     for i in range(here, -1, -1):
         bottom = lowest if i == 0 else max(stocks[i], lowest)
         if bottom < edge:
-            price, total = max(price, values[i] / efficiency + variable_cost), total + values[i]
+            price, total = max(price, values[i] / outward + variable_cost), total + values[i]
             cheapest_offer = min(cheapest_offer, price)
             orders[PRICE, column], orders[SIDE, column] = price, SELL
-            orders[QUANTITY, column] = (edge - bottom) * efficiency / step_hours
+            orders[QUANTITY, column] = (edge - bottom) * outward / step_hours
             column, edge = column + 1, bottom
     edge, price = stock, cheapest_offer
     for i in range(here, last + 1):
         top = highest if i == last else min(stocks[i + 1], highest)
         if top > edge:
-            price, total = min(price, values[i] * efficiency), total + values[i]
+            price, total = min(price, values[i] * inward - tariff), total + values[i]
             orders[PRICE, column], orders[SIDE, column] = price, BUY
-            orders[QUANTITY, column] = (top - edge) / efficiency / step_hours
+            orders[QUANTITY, column] = (top - edge) / inward / step_hours
             column, edge = column + 1, top
     for unused in range(column, end):
         orders[QUANTITY, unused] = 0.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from markets.assets import Floats
+from markets.assets import Floats, Store
 
 Directions = NDArray[np.int8]
 """For each step, which way a store may go: CHARGE_ONLY, DISCHARGE_ONLY or EITHER."""
@@ -30,9 +30,13 @@ class StorePlan:
         """Net injection, negative while charging."""
         return self.discharge_mw - self.charge_mw
 
-    def profit(self, price: Floats, variable_cost: float, step_hours: float) -> float:
-        """Revenue less variable cost at these prices."""
-        return step_hours * float((price * self.net_mw).sum() - variable_cost * self.discharge_mw.sum())
+    def profit(self, price: Floats, store: Store, step_hours: float) -> float:
+        """Revenue less variable cost and tariff at these prices."""
+        return step_hours * (float((price * self.net_mw).sum()) - self.outlay(store))
+
+    def outlay(self, store: Store) -> float:
+        """Variable cost and tariff per hour, summed over the steps."""
+        return float(store.variable_cost * self.discharge_mw.sum() + store.tariff * self.charge_mw.sum())
 
     def scaled(self, factor: float) -> "StorePlan":
         """The plan of the same store with every rating multiplied by `factor`."""
@@ -49,11 +53,12 @@ class StorePlan:
             self.reserve_value,
         )
 
-    def netted(self, efficiency: float) -> "StorePlan":
+    def netted(self, store: Store) -> "StorePlan":
         """The same stock, reached without charging and discharging at once."""
-        overlap_mw = np.minimum(self.charge_mw * efficiency, self.discharge_mw / efficiency)
-        charge_mw = np.where(self.charge_mw * efficiency > overlap_mw, self.charge_mw - overlap_mw / efficiency, 0.0)
-        discharge_mw = np.where(charge_mw > 0, 0.0, np.maximum(self.discharge_mw - overlap_mw * efficiency, 0.0))
+        inward, outward = store.charge_efficiency, store.discharge_efficiency
+        overlap_mw = np.minimum(self.charge_mw * inward, self.discharge_mw / outward)
+        charge_mw = np.where(self.charge_mw * inward > overlap_mw, self.charge_mw - overlap_mw / inward, 0.0)
+        discharge_mw = np.where(charge_mw > 0, 0.0, np.maximum(self.discharge_mw - overlap_mw * outward, 0.0))
         return replace(self, charge_mw=charge_mw, discharge_mw=discharge_mw)
 
 
@@ -64,7 +69,7 @@ class Schedule:
     plans: Mapping[str, StorePlan]
     price: Floats
     cost: float
-    """Variable costs, with `co2_price`, plus lost load at the price that load bids. Permits do not count."""
+    """Variable costs, with `co2_price` and tariffs, plus lost load at the price that load bids; not permits."""
     permit_price: float = 0.0
     output_mw: Mapping[str, Floats] | None = None
     """Each plant's plan. Only a binding CO2 cap needs it, to settle ties between plants that emit differently."""

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from markets.assets import Floats, Plant, Store
+from markets.inflow import spill_mw
 from markets.market import Market
 from markets.schedule import StorePlan
 
@@ -79,6 +80,10 @@ class Record:
         """What a store did, as a plan."""
         flows_mw = np.maximum(-self.net_mw[name], 0.0), np.maximum(self.net_mw[name], 0.0)
         return StorePlan(*flows_mw, self.stock_mwh[name], self.initial_stock_mwh[name], self.reserve_value[name])
+
+    def spill_mw(self, store: Store) -> Floats:
+        """The inflow that a store let go."""
+        return spill_mw(store, self.plan(store.name), self.market.step_hours)
 
     def stock_used_mwh(self, name: str) -> float:
         """How much lower a store ended than it started, which only one without foresight may do."""

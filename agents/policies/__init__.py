@@ -7,6 +7,7 @@ from agents.policies.foresight import Foresight
 from agents.policies.markov import Markov
 from agents.policies.price_maker import PriceMaker
 from agents.policies.rolling import Rolling
+from agents.policies.run_of_river import RunOfRiver
 from agents.policies.threshold import Threshold
 from markets.assets import Store
 from markets.errors import InputError, suggest
@@ -27,4 +28,6 @@ def policy_of(store: Store, known: Mapping[str, type[Policy]], market: Market) -
     policy = known[store.policy]
     if not (isinstance(policy, type) and issubclass(policy, Policy)):
         raise InputError(f"policies[{store.policy!r}]: must be a subclass of agents.Policy, but is {policy!r}.")
+    if store.energy_mwh == 0 and policy in (Markov, Rolling):
+        return RunOfRiver
     return policy.acting_as(store, market)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from markets.assets import Store
+from markets.assets import Floats, Store
 from markets.market import Market
 from markets.orders import Bid, BidCurve, Notice
 from markets.schedule import Schedule
@@ -48,6 +48,8 @@ class Policy(ABC):
     """How a store bids. Each store gets a new instance for each run."""
 
     needs_schedule: ClassVar[bool] = False
+    spill_mw: Floats | None = None
+    """The inflow that the store plans to let go in each step. It also spills what it cannot hold."""
 
     def __init__(self, store: Store, outlook: Outlook) -> None:
         self.store = store
@@ -60,4 +62,4 @@ class Policy(ABC):
 
     @abstractmethod
     def bid(self, notice: Notice, stock_mwh: float) -> Bid | BidCurve:
-        """The terms for this step. `stock_mwh` is what is left after this step's self-discharge."""
+        """The terms for this step. `stock_mwh` is what the store has after this step's self-discharge and inflow."""

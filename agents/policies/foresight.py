@@ -7,6 +7,7 @@ import numpy as np
 from agents.policies.base import Outlook, Policy
 from agents.policies.plan_keeper import PlanKeeper
 from markets.assets import Store
+from markets.inflow import spill_mw
 from markets.orders import Bid, Notice
 
 AT_BOUND = 1e-9
@@ -22,6 +23,7 @@ class Foresight(Policy):
         assert outlook.schedule is not None
         plan, price = outlook.schedule.plans[store.name], outlook.schedule.price
         self.initial_stock_mwh = plan.initial_stock_mwh
+        self.spill_mw = spill_mw(store, plan, outlook.market.step_hours)
         planned_jointly = all(issubclass(policy, Foresight) for policy in outlook.policies.values())
         self._keeper = None if planned_jointly else PlanKeeper(store, outlook)
         if self._keeper:

@@ -25,6 +25,7 @@ class Markov(Policy):
         beliefs = outlook.shared("beliefs", partial(Beliefs.learn, market))
         fleet = store.scaled(fleet_factor(store, market.trading_stores))
         kind = tuple(f"{figure:.11e}" for figure in Physics.of(fleet, 1.0))
+        kind += () if store.inflow_mw is None else (store.name,)
         self._values = outlook.shared(("reserve values", kind), partial(ReserveValues, market, beliefs, fleet))
         self._stocks_mwh = np.linspace(0.0, store.energy_mwh, self._values.cells + 1)
 

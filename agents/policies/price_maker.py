@@ -19,6 +19,7 @@ class PriceMaker(Policy):
         assert outlook.schedule is not None
         self.initial_stock_mwh = outlook.schedule.plans[store.name].initial_stock_mwh
         self._keeper = PlanKeeper(store, outlook)
+        self.spill_mw = self._keeper.spill_mw
 
     def bid(self, notice: Notice, stock_mwh: float) -> Bid:
         return self._keeper.bid(notice.step, stock_mwh)

@@ -42,6 +42,7 @@ class Rolling(Policy):
         else:  # a first MW
             self._scale = SMALL if peers else fleet_factor(store, market.trading_stores)
         self._physics = Physics.of(store.scaled(self._scale), market.step_hours)
+        self._inflow_mwh = store.inflow_mwh(market.steps, market.step_hours) * self._scale
         self._horizon, self._day = _horizon_steps(store, market), round(24 / market.step_hours)
         self._error_mw = _forecast_errors(store, outlook) * market.load_mw
         self._error_growth = np.minimum(np.sqrt(np.arange(self._horizon) / self._day), 1.0)
@@ -50,7 +51,8 @@ class Rolling(Policy):
         self._posted_mw = outlook.shared("posted plans", lambda: np.zeros(market.steps))
         self._own_mw = np.zeros(market.steps)
         kept_mwh, energy_mwh = store.initial_stock_mwh * self._scale, self._physics.energy_mwh
-        self._last_curve = np.array([[market.scarcity_price / store.efficiency, kept_mwh], [0, energy_mwh - kept_mwh]])
+        dearest = (market.scarcity_price + store.tariff) / store.charge_efficiency
+        self._last_curve = np.array([[dearest, kept_mwh], [0, energy_mwh - kept_mwh]])
 
     def bid(self, notice: Notice, stock_mwh: float) -> BidCurve:
         now, last = notice.step, len(self._error_mw)
@@ -62,8 +64,9 @@ class Rolling(Policy):
         if self.store.options.forecast_error:
             origin_mw += self._error_mw[steps] * self._error_growth[np.maximum(steps - now, 0)]
         closing = self._last_curve if end == last else self._closing_curve(seen)
+        carried_mwh = stock_mwh * self._scale - self._inflow_mwh[now]
         stocks_mwh, values, demand_mw = look_ahead(
-            self._supply, steps, origin_mw, self._physics, closing, stock_mwh * self._scale
+            self._supply, steps, origin_mw, self._inflow_mwh, self._physics, closing, carried_mwh
         )
         if self._posts:
             self._posted_mw[now:end] += demand_mw - self._own_mw[now:end]
@@ -73,7 +76,7 @@ class Rolling(Policy):
     def _closing_curve(self, seen: int) -> Floats:
         """After the repeated day, stock is worth that day's middle price."""
         prices = sorted(self._price[max(seen - self._day, 0) : seen].tolist())
-        return np.array([[prices[len(prices) // 2], self._physics.energy_mwh]])
+        return np.array([[self.store.worth_at(prices[len(prices) // 2]), self._physics.energy_mwh]])
 
 
 def _horizon_steps(store: Store, market: Market) -> int:

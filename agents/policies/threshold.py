@@ -3,9 +3,11 @@
 import bisect
 from collections import deque
 
+import numpy as np
+
 from agents.policies.base import Outlook, Policy
 from markets.assets import Store
-from markets.orders import Bid, Notice
+from markets.orders import Bid, BidCurve, Notice
 
 MEMORY_HOURS = 24
 SHARE_OF_TIME = 0.3
@@ -21,7 +23,7 @@ class Threshold(Policy):
         self._recent: deque[float] = deque()
         self._ranked: list[float] = []
 
-    def bid(self, notice: Notice, stock_mwh: float) -> Bid:
+    def bid(self, notice: Notice, stock_mwh: float) -> Bid | BidCurve:
         store, buy_below, sell_above = self.store, self.store.options.buy_below, self.store.options.sell_above
         if buy_below is not None and sell_above is not None:
             return Bid(buy_below, sell_above)
@@ -30,12 +32,17 @@ class Threshold(Policy):
         rank = int(SHARE_OF_TIME * len(self._ranked))
         cheap, dear = (self._ranked[rank], self._ranked[-1 - rank]) if self._ranked else (-float("inf"), float("inf"))
         if buy_below is not None:
-            return Bid(buy_below, max(dear, buy_below, store.sell_price(buy_below / store.efficiency)))
+            paid = (buy_below + store.tariff) / store.charge_efficiency
+            return Bid(buy_below, max(dear, buy_below, store.sell_price(paid)))
         if sell_above is not None:
-            return Bid(min(cheap, sell_above, (sell_above - store.variable_cost) * store.efficiency**2), sell_above)
+            earned = (sell_above - store.variable_cost) * store.discharge_efficiency
+            return Bid(min(cheap, sell_above, store.buy_price(earned)), sell_above)
         if not self._ranked:
             return Bid(cheap, dear)
-        return Bid.at(store, (cheap + dear - store.variable_cost) / 2)
+        value = store.worth_at((cheap + dear - store.variable_cost) / 2)
+        if store.inflow_mw is not None:  # on a curve, the store also sells what it would have to spill
+            return BidCurve(np.array([0.0, store.energy_mwh]), np.array([value]))
+        return Bid.at(store, value)
 
     def _remember(self, price: float) -> None:
         self._recent.append(price)

@@ -188,7 +188,7 @@ class Frontier:
         more, less, tangent = self._bracket(lambda accounts: accounts.discharged_mwh > limit_mwh)
         weight = _share(limit_mwh, less.accounts.discharged_mwh, more.accounts.discharged_mwh)
         plans = [taker.plan(corner.toll, self._directions) for corner in (less, more, tangent)]
-        blend = plans[2].between(plans[0], plans[1], weight).netted(taker.store.efficiency)
+        blend = plans[2].between(plans[0], plans[1], weight).netted(taker.store)
         operation, bound = (
             Operation(taker, blend, tangent.toll),
             tangent.profit_after(tangent.toll) + tangent.toll * limit_mwh,

@@ -179,5 +179,5 @@ def _expected(investor: Investor, solved: Solved) -> float:
     if plan is None:
         return investor.appraise(schedule.price, schedule.permit_price)
     store = next(store for store in market.stores if store.name == investor.name)
-    profit = plan.profit(schedule.price, store.variable_cost, market.step_hours)
+    profit = plan.profit(schedule.price, store, market.step_hours)
     return profit / store.discharge_mw / market.years - investor.hurdle_per_mw_year

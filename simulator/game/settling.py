@@ -42,7 +42,7 @@ def _practice(game: Game, choices: Choices) -> Outcome:
             choice=choice,
             source=source,
             profit=record.profit.get(str(team), 0.0),
-            best_profit=best.profit(record.price, store.variable_cost, 1.0),
+            best_profit=best.profit(record.price, store, 1.0),
             net_mw=hourly(record.net_mw.get(str(team), np.zeros(HOURS)).round(3)),
         )
         for team, (choice, source) in choices.items()

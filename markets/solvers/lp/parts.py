@@ -72,6 +72,8 @@ class StoreColumns:
     stock_rows: Ints
     size: Ints | None
     """An entrant's capacity in MW, by which its ratings are multiplied."""
+    spill: Ints
+    """Empty where there is no inflow."""
 
     def plan(self, solution: Solution, horizon: Horizon) -> StorePlan:
         values, stock = solution.values, solution.values[self.stock]
@@ -96,7 +98,7 @@ def add_store(
     size: Ints | None = None,
     directions: Directions | None = None,
 ) -> StoreColumns:
-    """stock[t] − retention · stock[t − 1] − hours · (efficiency · charge[t] − discharge[t] / efficiency) = 0.
+    """A store's flows and stock, tied by the equation of `Store`. Its tariff counts as a cost.
 
     A store that is not cyclic starts from its initial stock and ends no lower; its horizon has one period.
     """
@@ -106,7 +108,7 @@ def add_store(
     if directions is not None:
         charge_mw[directions == DISCHARGE_ONLY] = 0.0
         discharge_mw[directions == CHARGE_ONLY] = 0.0
-    charge = program.columns(steps, upper=charge_mw)
+    charge = program.columns(steps, cost=store.tariff * horizon.hours, upper=charge_mw)
     discharge = program.columns(steps, cost=store.variable_cost * horizon.hours, upper=discharge_mw)
     stock = program.columns(steps, upper=energy_mwh)
     if size is not None:
@@ -116,28 +118,33 @@ def add_store(
     if not store.cyclic:
         carried[0], opening_mwh[0] = 0.0, retention * store.initial_stock_mwh
         limit(program, 1, [(-1.0, stock[-1:])], -store.initial_stock_mwh, size)
-    flows = ((-hours * store.efficiency, charge), (hours / store.efficiency, discharge))
-    given_mwh = opening_mwh if size is None else 0.0
+    flows = ((-hours * store.charge_efficiency, charge), (hours / store.discharge_efficiency, discharge))
+    given_mwh = opening_mwh + store.inflow_mwh(steps, hours) if size is None else 0.0
     rows = program.rows(
         steps, (1.0, stock), (-carried, horizon.earlier(stock)), *flows, lower=given_mwh, upper=given_mwh
     )
     if size is not None:
         program.add(rows[:1], (-opening_mwh[0], size))
+    spill = stock[:0]
+    if store.inflow_mw is not None:
+        spill = program.columns(steps, upper=store.inflow_mw)
+        program.add(rows, (hours, spill))
     program.add(balance, (1.0, discharge), (-1.0, charge))
-    return StoreColumns(store, charge, discharge, stock, rows, size)
+    return StoreColumns(store, charge, discharge, stock, rows, size, spill)
 
 
 def without_idle_overlap(solver: Solver, solution: Solution, stores: Sequence[StoreColumns]) -> Solution:
     """An equally cheap solution in which stores charge and discharge at once only where that lowers the cost.
 
     Where energy is free or a store has no losses, the solver is indifferent. A tiny toll on charging breaks the tie,
-    and the first solution's duals, which support every optimum, are kept.
+    and the first solution's duals, which support every optimum, are kept. Spill is put off in the same way.
     """
-    overlapping = [columns.charge for columns in stores if columns.overlap_mw(solution).any()]
-    if not overlapping:
+    if not any(columns.overlap_mw(solution).any() or solution.values[columns.spill].any() for columns in stores):
         return solution
     cost = solver.cost.copy()
     cost[np.concatenate([columns.charge for columns in stores])] += 1e-5
+    for columns in stores:
+        cost[columns.spill] += np.linspace(2e-6, 1e-6, len(columns.spill))
     solver.set_cost(cost)
     with suppress(NoAnswerError):
         tolled = solver.solve()

@@ -46,8 +46,8 @@ class Reserves:
         for terms, rating in (
             ([(1.0, up), (1.0, discharge), (-1.0, charge)], store.discharge_mw),
             ([(1.0, down), (1.0, charge), (-1.0, discharge)], store.charge_mw),
-            ([(1 / store.efficiency, up), (-1.0, stock)], 0.0),
-            ([(store.efficiency, down), (1.0, stock)], store.energy_mwh),
+            ([(1 / store.discharge_efficiency, up), (-1.0, stock)], 0.0),
+            ([(store.charge_efficiency, down), (1.0, stock)], store.energy_mwh),
         ):
             limit(self._program, self._steps, terms, rating, columns.size)
 

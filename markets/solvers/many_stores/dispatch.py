@@ -47,7 +47,7 @@ class Solved:
         output_mw = MeritOrder(market, permit_price).output_mw(net_demand_mw(plans.values(), market.steps))
         plants = zip(market.plants, output_mw, strict=False)
         per_hour = sum(plant.running_cost(mw, market.co2_price).sum() for plant, mw in plants)
-        per_hour += sum(store.variable_cost * plans[store.name].discharge_mw.sum() for store in market.trading_stores)
+        per_hour += sum(plans[store.name].outlay(store) for store in market.trading_stores)
         cost = float(per_hour + market.scarcity_price * output_mw[-1].sum()) * market.step_hours
         return cls(market, Schedule(plans, price, cost, permit_price), output_mw)
 
@@ -107,7 +107,7 @@ def _solve_directly(
     market: Market, supply: ResidualSupply, allowed: StoreDirections, start: Solved | None
 ) -> tuple[dict[str, StorePlan], Floats] | None:
     groups = _alike(market.trading_stores, allowed)
-    stores = [group[0].scaled(sum(s.charge_mw for s in group) / group[0].charge_mw) for group in groups]
+    stores = [group[0].scaled(_size_mw(*group) / _size_mw(group[0])) for group in groups]
     may_burn = supply.price.min() < 0
     warm = _rescaled(start, groups, supply, allowed) if len(stores) > 1 or may_burn else {}
     plans = _store_after_store(stores, warm, supply, market.step_hours, allowed)
@@ -124,17 +124,26 @@ def _solve_directly(
     elif stores:
         price = np.clip(np.clip(price, *_supporting_range(stores[0], plans[0], allowed.get(stores[0].name))), low, high)
     shares = zip(groups, stores, plans, strict=True)
-    return {s.name: plan.scaled(s.charge_mw / whole.charge_mw) for group, whole, plan in shares for s in group}, price
+    return {s.name: plan.scaled(_size_mw(s) / _size_mw(whole)) for group, whole, plan in shares for s in group}, price
+
+
+def _size_mw(*stores: Store) -> float:
+    return sum(store.charge_mw or store.discharge_mw for store in stores)
 
 
 def _alike(stores: list[Store], allowed: StoreDirections) -> list[list[Store]]:
     """Stores that differ only in size act as one, and share its flows pro rata. The most efficient come first."""
     groups = defaultdict(list)
     for store in stores:
-        shape = (store.discharge_mw / store.charge_mw, store.energy_mwh / store.charge_mw)
+        shape = (store.discharge_mw / _size_mw(store), store.energy_mwh / _size_mw(store))
         losses = (-store.round_trip_efficiency, store.variable_cost, store.self_discharge_per_hour)
-        ends = (store.cyclic, store.initial_fill, store.name if store.name in allowed else "")
-        groups[(*losses, *(float(f"{ratio:.13e}") for ratio in shape), *ends)].append(store)
+        ends = (
+            store.cyclic,
+            store.initial_fill,
+            store.name if store.name in allowed or store.inflow_mw is not None else "",
+        )
+        intake = (store.charge_mw > 0, store.charge_efficiency, store.tariff)
+        groups[(*losses, *(float(f"{ratio:.13e}") for ratio in shape), *ends, *intake)].append(store)
     return [groups[key] for key in sorted(groups)]
 
 
@@ -149,7 +158,7 @@ def _rescaled(
     for number, group in enumerate(groups):
         name = group[0].name
         if name in earlier:
-            plan = start.schedule.plans[name].scaled(sum(s.charge_mw for s in group) / earlier[name].charge_mw)
+            plan = start.schedule.plans[name].scaled(_size_mw(*group) / _size_mw(earlier[name]))
             if name not in allowed or _obeys(plan, allowed[name]):
                 plans[number] = plan
     return plans if supply.allows(net_demand_mw(plans.values(), supply.steps)).all() else {}

@@ -12,6 +12,7 @@ import numpy as np
 
 from markets.assets import Flags, Store
 from markets.errors import NoAnswerError
+from markets.inflow import spilling_late
 from markets.market import Market
 from markets.schedule import CHARGE_ONLY, DISCHARGE_ONLY, EITHER, Directions, StoreDirections, StorePlan, net_demand_mw
 from markets.solvers.many_stores.dispatch import Solved, supply_within_reach
@@ -36,7 +37,9 @@ def one_way(solve: Callable[[StoreDirections, Solved | None], Solved], entrants:
     relaxed = solved = solve(allowed, None)
     for attempt in range(MAX_ATTEMPTS):
         market, schedule = solved.market, solved.schedule
-        plans = {store.name: schedule.plans[store.name].netted(store.efficiency) for store in market.trading_stores}
+        plans = {
+            s.name: spilling_late(s, schedule.plans[s.name].netted(s), market.step_hours) for s in market.trading_stores
+        }
         burning = _burning(solved, plans)
         answer = replace(solved, schedule=replace(schedule, plans=plans))
         if not allowed and not burning.any():
@@ -64,7 +67,7 @@ def _held_out(solved: Solved, entrants: Sequence[Store], allowed: StoreDirection
     for unit in entrants:
         if unit.name not in solved.schedule.plans:
             plan = plan_convex(unit, flat_supply(price), step_hours, directions=allowed.get(unit.name))
-            held = plan.profit(price, unit.variable_cost, step_hours)
+            held = plan.profit(price, unit, step_hours)
             if best_profit(unit, price, step_hours) > held + 1e-4 * abs(held):
                 return True
     return False

@@ -39,7 +39,7 @@ class ReserveValues:
         chain = beliefs.chain
         self._market, self._beliefs, self._store = market, beliefs, store
         self.cells = CELLS * min(math.ceil(round(store.energy_mwh / store.discharge_mw / 24, 9)) or 1, 4)
-        self._is_steady = TypicalSupply.is_steady(market)
+        self._is_steady = TypicalSupply.is_steady(market) and (store.inflow_mw is None or len(store.inflow_mw) == 1)
         self._guess = np.zeros((chain.periods, len(chain.levels_mw), self.cells))
         self._tables: dict[int, tuple[Floats, Floats]] = {}
         self._stretch, self._values = slice(0, 0), np.empty((0, self.cells))
@@ -76,7 +76,10 @@ class ReserveValues:
         days = chain.periods * chain.period_hours / 24
         tolerance = TOLERANCE * days * float(np.median(prices)) if len(prices) else 0.0
         physics, sweeps = Physics.of(store, chain.period_hours), min(allowed, round(MAX_DAYS / days))
-        closing, converged = iterate_days(supply, chain.transitions[season], physics, self._guess, tolerance, sweeps)
+        inflow_mwh = 0.0 if store.inflow_mw is None else typical.recent(store.inflow_mw) * chain.period_hours
+        closing, converged = iterate_days(
+            supply, chain.transitions[season], physics, self._guess, tolerance, sweeps, inflow_mwh
+        )
         if not converged:
             remedy = "Raise uncertainty.max_iterations." if sweeps == allowed else "Give it less energy for its power."
             raise NoAnswerError(

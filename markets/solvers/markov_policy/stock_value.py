@@ -24,15 +24,18 @@ class Physics(NamedTuple):
     charge_mw: float
     discharge_mw: float
     energy_mwh: float
-    efficiency: float
+    charge_efficiency: float
+    discharge_efficiency: float
     variable_cost: float
+    tariff: float
     hours: float
     retention: float
 
     @classmethod
     def of(cls, store: Store, hours: float) -> Self:
-        ratings = store.charge_mw, store.discharge_mw, store.energy_mwh, store.efficiency, store.variable_cost
-        return cls(*map(float, (*ratings, hours, max(store.retention(hours), 1e-12))))
+        ratings = store.charge_mw, store.discharge_mw, store.energy_mwh
+        losses = store.charge_efficiency, store.discharge_efficiency, store.variable_cost, store.tariff
+        return cls(*map(float, (*ratings, *losses, hours, max(store.retention(hours), 1e-12))))
 
 
 @compiled
@@ -55,17 +58,29 @@ def _trades(supply: ResidualSupply, t: int, origin_mw: float, store: Physics, tr
         low = max((supply.upper_mw[i - 1] if i > first else supply.floor_mw[t]) - origin_mw, -store.discharge_mw)
         high = min(supply.upper_mw[i] - origin_mw, store.charge_mw)
         if high > max(low, 0.0):
-            value = supply.price[i] / store.efficiency
-            trades[count, VALUE], trades[count, LENGTH] = value, (high - max(low, 0.0)) * store.hours * store.efficiency
+            value = trades[count, VALUE] = (supply.price[i] + store.tariff) / store.charge_efficiency
+            trades[count, LENGTH] = (high - max(low, 0.0)) * store.hours * store.charge_efficiency
             bought += trades[count, LENGTH]
             count += 1
         if low < min(high, 0.0):
-            value = min(value, (supply.price[i] - store.variable_cost) * store.efficiency)
-            trades[count, VALUE], trades[count, LENGTH] = value, (min(high, 0.0) - low) * store.hours / store.efficiency
+            value = min(value, (supply.price[i] - store.variable_cost) * store.discharge_efficiency)
+            trades[count, VALUE] = value
+            trades[count, LENGTH] = (min(high, 0.0) - low) * store.hours / store.discharge_efficiency
             count += 1
         if low <= -store.discharge_mw:
             break
     return count, bought
+
+
+@compiled
+def _add_inflow(trades: Floats, count: int, inflow_mwh: float) -> int:
+    """Put the inflow among a step's `count` trades, as a purchase for nothing, and return its row."""
+    row = count
+    while row > 0 and trades[row - 1, VALUE] < 0:
+        trades[row, VALUE], trades[row, LENGTH] = trades[row - 1, VALUE], trades[row - 1, LENGTH]
+        row -= 1
+    trades[row, VALUE], trades[row, LENGTH] = 0.0, inflow_mwh
+    return row
 
 
 @compiled
@@ -97,23 +112,32 @@ def _step_back(
 
 @compiled
 def look_ahead(
-    supply: ResidualSupply, steps: Ints, origin_mw: Floats, store: Physics, closing: Floats, stock_mwh: float
+    supply: ResidualSupply,
+    steps: Ints,
+    origin_mw: Floats,
+    inflow_mwh: Floats,
+    store: Physics,
+    closing: Floats,
+    stock_mwh: float,
 ) -> tuple[Floats, Floats, Floats]:
-    """Plan through `steps`, after which stock is worth the curve `closing`.
+    """Plan through `steps`, after which stock is worth the curve `closing`. `inflow_mwh` covers the whole run.
 
     Returns the stocks and reserve values of the curve at the end of the first step, and the net demand in each step.
     """
     start = np.zeros(len(steps) + 1, np.int64)
     for n, t in enumerate(steps):
-        start[n + 1] = start[n] + supply.start[t + 1] - supply.start[t] + 1
+        start[n + 1] = start[n] + supply.start[t + 1] - supply.start[t] + 2
     trades, ahead, counts = np.empty((start[-1], 2)), np.empty(start[-1]), np.empty(len(steps), np.int64)
     later, earlier = np.empty((start[-1] + len(closing), 2)), np.empty((start[-1] + len(closing), 2))
-    size, bought = len(closing), np.empty(len(steps))
+    size, bought, free = len(closing), np.empty(len(steps)), np.full(len(steps), -1)
     for i in range(size):
         later[i, VALUE], later[i, LENGTH] = closing[i, VALUE], closing[i, LENGTH]
     for n in range(len(steps) - 1, -1, -1):
         own = trades[start[n] :]
         counts[n], bought[n] = _trades(supply, steps[n], origin_mw[n], store, own)
+        if inflow_mwh[steps[n]] > 0:
+            free[n] = start[n] + _add_inflow(own, counts[n], inflow_mwh[steps[n]])
+            counts[n], bought[n] = counts[n] + 1, bought[n] + inflow_mwh[steps[n]]
         rows = _step_back(later, size, own, counts[n], bought[n], store, earlier, ahead[start[n] :])
         if n:
             later, earlier, size = earlier, later, rows
@@ -121,11 +145,15 @@ def look_ahead(
     demand_mw = np.empty(len(steps))
     for n in range(len(steps)):
         carried = stock_mwh * store.retention if n else stock_mwh
-        stock_mwh = carried + bought[n]
+        stock_mwh, kept = carried + bought[n], 0.0
         for k in range(start[n], start[n] + counts[n]):
-            stock_mwh -= min(max(stock_mwh - ahead[k], 0.0), trades[k, LENGTH])
-        change = stock_mwh - carried
-        demand_mw[n] = (change / store.efficiency if change > 0 else change * store.efficiency) / store.hours
+            refused = min(max(stock_mwh - ahead[k], 0.0), trades[k, LENGTH])
+            stock_mwh -= refused
+            if k == free[n]:
+                kept = trades[k, LENGTH] - refused
+        change = stock_mwh - carried - kept
+        traded = change / store.charge_efficiency if change > 0 else change * store.discharge_efficiency
+        demand_mw[n] = traded / store.hours
     stocks, values = np.zeros(size + 1), np.empty(size)
     for i in range(size):
         stocks[i + 1], values[i] = stocks[i] + later[i, LENGTH], later[i, VALUE]
@@ -154,20 +182,30 @@ def _onto_grid(later: Floats, trades: Floats, count: int, bought: float, store: 
 
 @compiled
 def iterate_days(
-    supply: ResidualSupply, transitions: Floats, store: Physics, opening: Floats, tolerance: float, max_days: int
+    supply: ResidualSupply,
+    transitions: Floats,
+    store: Physics,
+    opening: Floats,
+    tolerance: float,
+    max_days: int,
+    inflow_mwh: float = 0.0,
 ) -> tuple[Floats, bool]:
     """Value iteration on the slopes, over whole days, until none moves by more than `tolerance` in a day.
 
     Row period · levels + level of `supply` holds that state's stairs. `opening` is the reserve value by (period, level,
     cell of stock) before the period's trade: a guess, which is replaced. Returns the expected reserve value after the
-    period's trade, and whether it converged.
+    period's trade, and whether it converged. Every period brings the same inflow.
     """
     periods, levels, cells = opening.shape
     closing, midnight = np.empty_like(opening), opening[0].copy()
-    trades = np.empty((len(supply.price) + periods * levels, 2))
+    trades = np.empty((len(supply.price) + 2 * periods * levels, 2))
     counts, bought = np.empty(periods * levels, np.int64), np.empty(periods * levels)
     for state in range(periods * levels):
-        counts[state], bought[state] = _trades(supply, state, 0.0, store, trades[supply.start[state] + state :])
+        own = trades[supply.start[state] + 2 * state :]
+        counts[state], bought[state] = _trades(supply, state, 0.0, store, own)
+        if inflow_mwh > 0:
+            _add_inflow(own, counts[state], inflow_mwh)
+            counts[state], bought[state] = counts[state] + 1, bought[state] + inflow_mwh
     for day in range(max_days):
         for period in range(periods - 1, -1, -1):
             following = opening[period + 1] if period + 1 < periods else midnight
@@ -181,7 +219,7 @@ def iterate_days(
                     if chance > 0:
                         for cell in range(cells):
                             expected[cell] += chance * following[other, cell]
-                own = trades[supply.start[state] + state :]
+                own = trades[supply.start[state] + 2 * state :]
                 _onto_grid(expected, own, counts[state], bought[state], store, opening[period, level])
         moved = 0.0
         for level in range(levels):

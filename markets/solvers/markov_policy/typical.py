@@ -67,6 +67,9 @@ class TypicalSupply:
         total, end = np.append(0.0, np.cumsum(excess)), np.arange(steps.start - seen.start, len(period)) + 1
         return (total[end] - total[np.maximum(end - day, 0)]) / np.minimum(end, day)
 
+    def recent(self, series: Floats) -> float:
+        return float(self._market.per_step(series)[self._past].mean())
+
     def _typical(self, plant: Plant, levels: int) -> Plant:
         def by_state(series: Floats) -> Floats:
             return series if len(series) == 1 else np.repeat(self._mean(series), levels)

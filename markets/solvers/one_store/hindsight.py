@@ -3,9 +3,9 @@
 import numpy as np
 
 from markets.assets import Floats, Store
-from markets.solvers.markov_policy.stock_value import Physics
 from markets.solvers.one_store import envelope, kernel, one_way
 from markets.solvers.one_store.convex import Reservoir
+from markets.solvers.one_store.moves import moves_of
 from markets.supply import flat_supply
 
 
@@ -14,12 +14,11 @@ def best_profit_ending_at(store: Store, price: Floats, step_hours: float, end_mw
 
     The kernel ends no lower than it starts, so one more step gives the difference back for nothing.
     """
-    physics, steps, opening_mwh = Physics.of(store, step_hours), len(price), float(store.initial_stock_mwh)
-    either = np.zeros(steps, np.int8)
-    start, turn, *rest = kernel.list_moves(*flat_supply(price), np.zeros(steps), either, *physics[:2], *physics[3:6])
-    gift_mwh = opening_mwh * (1 + 1e-11) - physics.retention * end_mwh
+    retention, steps, opening_mwh = max(store.retention(step_hours), 1e-12), len(price), float(store.initial_stock_mwh)
+    start, turn, *rest = moves_of(store, flat_supply(price), step_hours)[0]
+    gift_mwh = opening_mwh * (1 + 1e-11) - retention * end_mwh
     last = (start[-1] + 1, start[-1], 0.0, gift_mwh, 0.0, 0.0)
     moves = kernel.Moves(*(np.append(field, added) for field, added in zip((start, turn, *rest), last, strict=True)))
-    changes_mwh = one_way.best_changes(moves, Reservoir(physics.retention, 0.0, physics.energy_mwh, opening_mwh))
+    changes_mwh = one_way.best_changes(moves, Reservoir(retention, 0.0, float(store.energy_mwh), opening_mwh))
     assert changes_mwh is not None
     return -float(envelope.step_costs(*moves[:4], moves.forced_mwh, np.arange(steps), changes_mwh).sum())

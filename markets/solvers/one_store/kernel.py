@@ -35,7 +35,7 @@ class Moves(NamedTuple):
     length_mwh: Floats
     least_mwh: Floats
     forced_mwh: Floats
-    """The change at the turn: zero, unless other stores' demand lies off the stairs without this one."""
+    """The change at the turn: any inflow before it, and a trade if other stores' demand lies off the stairs."""
 
 
 @compiled
@@ -48,16 +48,18 @@ def list_moves(
     directions: Directions,
     charge_mw: float,
     discharge_mw: float,
-    efficiency: float,
+    inward: float,
+    outward: float,
     variable_cost: float,
+    tariff: float,
     hours: float,
 ) -> tuple[Ints, Ints, Floats, Floats, Floats, Floats]:
-    """The fields of `Moves` for a store on a staircase of prices."""
+    """The fields of `Moves` for a store on a staircase of prices. Its efficiencies are `inward` and `outward`."""
     steps = len(floor_mw)
     start, turn = np.empty(steps + 1, np.int64), np.empty(steps, np.int64)
     slope, length = np.empty(len(price) + steps), np.empty(len(price) + steps)
     least, forced = np.empty(steps), np.empty(steps)
-    stored, drawn = hours * efficiency, hours / efficiency
+    stored, drawn = hours * inward, hours / outward
     count = 0
     for t in range(steps):
         origin = others_mw[t]
@@ -74,11 +76,11 @@ def list_moves(
         for i in range(stairs[t], stairs[t + 1]):
             top = min(upper_mw[i] - origin, highest)
             if edge < min(top, 0.0):
-                slope[count], length[count] = (price[i] - variable_cost) * efficiency, (min(top, 0.0) - edge) * drawn
+                slope[count], length[count] = (price[i] - variable_cost) * outward, (min(top, 0.0) - edge) * drawn
                 count += 1
                 turn[t] = count
             if top > max(edge, 0.0):
-                slope[count], length[count] = price[i] / efficiency, (top - max(edge, 0.0)) * stored
+                slope[count], length[count] = (price[i] + tariff) / inward, (top - max(edge, 0.0)) * stored
                 count += 1
             edge = max(edge, top)
             if edge >= highest:

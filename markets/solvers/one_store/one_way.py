@@ -19,6 +19,7 @@ from markets.schedule import CHARGE_ONLY, DISCHARGE_ONLY, Directions
 from markets.solvers.one_store import envelope
 from markets.solvers.one_store.convex import Path, Reservoir, cheapest_path
 from markets.solvers.one_store.kernel import Moves
+from markets.solvers.one_store.moves import owners
 
 LONG_STRETCH = 100
 """Steps, past which a stretch is searched narrowly first."""
@@ -164,7 +165,7 @@ class _Stretches:
 
     @cached_property
     def _most_mwh(self) -> Floats:
-        return self.moves.least_mwh + np.bincount(_owners(self.moves), self.moves.length_mwh, self.steps)
+        return self.moves.least_mwh + np.bincount(owners(self.moves), self.moves.length_mwh, self.steps)
 
     def _search(self, spans: Ints, gaps: Floats, beam: float, closed_at: float | None = None) -> Floats:
         opening, (firsts, ends) = self.reservoir.opening_mwh if closed_at is None else closed_at, spans.T.copy()
@@ -176,11 +177,6 @@ class _Stretches:
                 "exactly between charging and discharging where both pay. Use a shorter series or a smaller store."
             )
         return stocks
-
-
-def _owners(moves: Moves) -> Ints:
-    """The step of each segment."""
-    return np.repeat(np.arange(len(moves.turn)), np.diff(moves.start))
 
 
 def _branch(moves: Moves, reservoir: Reservoir, root: Relaxation, best: Floats) -> Floats:
@@ -203,7 +199,7 @@ def _branch(moves: Moves, reservoir: Reservoir, root: Relaxation, best: Floats) 
 
 
 def _one_sided(moves: Moves, chosen: Directions) -> Moves:
-    step = _owners(moves)
+    step = owners(moves)
     kept = chosen[step] != np.where(np.arange(len(step)) < moves.turn[step], CHARGE_ONLY, DISCHARGE_ONLY)
     place = np.append(0, np.cumsum(kept, dtype=np.int64))
     least = np.where(chosen == CHARGE_ONLY, moves.forced_mwh, moves.least_mwh)

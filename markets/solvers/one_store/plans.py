@@ -5,9 +5,10 @@ import numpy as np
 from markets.assets import Flags, Floats, Store
 from markets.errors import NoAnswerError
 from markets.schedule import CHARGE_ONLY, DISCHARGE_ONLY, Directions, StorePlan
-from markets.solvers.one_store import kernel, one_way
+from markets.solvers.one_store import one_way
 from markets.solvers.one_store.convex import Reservoir, cheapest_path
 from markets.solvers.one_store.kernel import Moves
+from markets.solvers.one_store.moves import Inflow, moves_of
 from markets.supply import ResidualSupply, flat_supply
 
 
@@ -20,7 +21,7 @@ def plan_convex(
     *,
     min_fill: float = 0.0,
 ) -> StorePlan:
-    """Minimize the cost of the store's net demand along the stairs, plus its variable cost, as a linear program.
+    """Minimize the cost of the store's net demand along the stairs, plus its own outlay, as a linear program.
 
     The store starts each step at `others_mw`, the other stores' net demand; if that lies off the stairs, the store
     must bring the total back. `directions` limits steps to one side. At a tie the store does not trade.
@@ -32,8 +33,8 @@ def plan_convex(
 
     `reserve_value` is a dual of the stock balance: the plan is a best response to `store.buy_price` and `sell_price`.
     """
-    moves = _moves(store, supply, step_hours, others_mw, directions)
-    return _plan(store, step_hours, moves, _reservoir(store, step_hours, min_fill))
+    moves, inflow = moves_of(store, supply, step_hours, others_mw, directions)
+    return _plan(store, step_hours, moves, inflow, _reservoir(store, step_hours, min_fill))
 
 
 def plan_exact(
@@ -46,41 +47,29 @@ def plan_exact(
     or empty, over more than `one_way.SHORT_CYCLE` steps or leaking, may get only the best cycle found.
     """
     reservoir = _reservoir(store, step_hours, min_fill)
-    moves = _moves(store, supply, step_hours, others_mw, None)
+    moves, inflow = moves_of(store, supply, step_hours, others_mw)
     if (both_pay := _both_pay(moves)).any():
         changes = one_way.best_changes(moves, reservoir)
         if changes is None:
             raise _stranded(store, reservoir)
         discharges = changes < 1e-12 * moves.least_mwh
         directions = (both_pay * np.where(discharges, DISCHARGE_ONLY, CHARGE_ONLY)).astype(np.int8)
-        moves = _moves(store, supply, step_hours, others_mw, directions)
-    return _plan(store, step_hours, moves, reservoir)
+        moves, inflow = moves_of(store, supply, step_hours, others_mw, directions)
+    return _plan(store, step_hours, moves, inflow, reservoir)
 
 
 def best_profit(store: Store, price: Floats, step_hours: float) -> float:
-    """The most that a price taker with foresight can earn: revenue less variable cost."""
-    plan = plan_exact(store, flat_supply(price), step_hours)
-    return step_hours * float((price * plan.net_mw).sum() - store.variable_cost * plan.discharge_mw.sum())
+    """The most that a price taker with foresight can earn: revenue less variable cost and tariff."""
+    return plan_exact(store, flat_supply(price), step_hours).profit(price, store, step_hours)
 
 
 def profit_ceiling(store: Store, price: Floats, step_hours: float) -> float:
     """A close upper bound on `best_profit` at the cost of one convex plan, from the convex hull of each step."""
     reservoir = _reservoir(store, step_hours)
-    relaxed = one_way.relax(_moves(store, flat_supply(price), step_hours, None, None), reservoir)
+    relaxed = one_way.relax(moves_of(store, flat_supply(price), step_hours)[0], reservoir)
     if relaxed is None:
         raise _stranded(store, reservoir)
     return -relaxed.bound
-
-
-def _moves(
-    store: Store, supply: ResidualSupply, step_hours: float, others_mw: Floats | None, directions: Directions | None
-) -> Moves:
-    others = np.zeros(supply.steps) if others_mw is None else np.array(others_mw, dtype=np.float64)
-    allowed = np.zeros(supply.steps, np.int8) if directions is None else np.array(directions, dtype=np.int8)
-    if not len(others) == len(allowed) == supply.steps:
-        raise ValueError("others_mw and directions need one value for each step of the supply")
-    ratings = store.charge_mw, store.discharge_mw, store.efficiency, store.variable_cost, step_hours
-    return Moves(*kernel.list_moves(*supply, others, allowed, *map(float, ratings)))  # type: ignore[call-arg]
 
 
 def _reservoir(store: Store, step_hours: float, min_fill: float = 0.0) -> Reservoir:
@@ -97,16 +86,19 @@ def _both_pay(moves: Moves) -> Flags:
     return both
 
 
-def _plan(store: Store, step_hours: float, moves: Moves, reservoir: Reservoir) -> StorePlan:
+def _plan(store: Store, step_hours: float, moves: Moves, inflow: Inflow | None, reservoir: Reservoir) -> StorePlan:
     if not len(moves.turn):
         nothing = np.zeros(0)
         return StorePlan(nothing, nothing, nothing, reservoir.opening_mwh or 0.0, nothing)
     path = cheapest_path(moves, reservoir)
     if path is None:
         raise _stranded(store, reservoir)
+    stored_mwh, drawn_mwh = path.stored_mwh, path.drawn_mwh
+    if inflow:
+        stored_mwh, drawn_mwh = inflow.traded_mwh(stored_mwh, drawn_mwh, moves.forced_mwh)
     return StorePlan(
-        charge_mw=_within(path.stored_mwh / (step_hours * store.efficiency), store.charge_mw),
-        discharge_mw=_within(path.drawn_mwh * (store.efficiency / step_hours), store.discharge_mw),
+        charge_mw=_within(stored_mwh / (step_hours * store.charge_efficiency), store.charge_mw),
+        discharge_mw=_within(drawn_mwh * (store.discharge_efficiency / step_hours), store.discharge_mw),
         stock_mwh=path.stock_mwh,
         initial_stock_mwh=float(path.stock_mwh[-1]) if reservoir.opening_mwh is None else reservoir.opening_mwh,
         reserve_value=path.reserve_value,

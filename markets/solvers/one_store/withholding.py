@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from markets.assets import Floats, Ints, Store
 from markets.compiled import compiled
 from markets.errors import NoAnswerError
+from markets.inflow import spilling_late
 from markets.schedule import StorePlan
 from markets.solvers.markov_policy.stock_value import Physics
 from markets.solvers.one_store.plans import plan_exact
@@ -40,27 +41,31 @@ def withhold(store: Store, supply: ResidualSupply, step_hours: float, others_mw:
 
     def profit(plan: StorePlan) -> float:
         price = caused_price(supply, others_mw - plan.net_mw, plan.net_mw, slack_mw)
-        return plan.profit(price, store.variable_cost, step_hours)
+        return plan.profit(price, store, step_hours)
 
     best = known
     for stairs in _choices(store, supply, step_hours, others_mw, known.initial_stock_mwh):
         with suppress(NoAnswerError):
             best = max(best, plan_exact(store, _on_stairs(supply, others_mw, stairs), step_hours), key=profit)
-    return best
+    return spilling_late(store, best, step_hours)
 
 
 def _choices(
     store: Store, supply: ResidualSupply, step_hours: float, others_mw: Floats, opening_mwh: float
 ) -> Iterable[Ints]:
     """For each opening stock worth trying, the stair of each step."""
-    physics, steps = Physics.of(store, step_hours), supply.steps
-    steps_to_fill = store.energy_mwh / (step_hours * min(store.charge_mw, store.discharge_mw))
+    steps, inflow_mwh = supply.steps, store.inflow_mwh(supply.steps, step_hours)
+    overflow_mwh = min(float(inflow_mwh.max()), store.discharge_mw * step_hours / store.discharge_efficiency)
+    span_mwh = store.energy_mwh + overflow_mwh  # within a step, a full store can still sell its inflow
+    physics = Physics.of(store, step_hours)._replace(energy_mwh=float(span_mwh))
+    steps_to_fill = span_mwh / (step_hours * min(store.charge_mw or np.inf, store.discharge_mw))
     cells = max(CELLS_PER_STEP * steps_to_fill, 2 * CELLS_PER_STEP, FEWEST_STATES / steps)
     cells = max(int(min(cells, MOST_STATES / steps, MOST_CELLS)), 2)
-    openings = {round(opening_mwh / store.energy_mwh * cells)}
+    full, inflow = round(store.energy_mwh / span_mwh * cells), inflow_mwh / span_mwh * cells
+    openings = {round(opening_mwh / span_mwh * cells)}
     if store.cyclic and steps * CELLS_PER_STEP * steps_to_fill < FEWEST_STATES:  # the ends weigh only in a short run
-        openings |= {round(cells * eighth / 8) for eighth in range(9)}
-    return (_best_stairs(supply, others_mw, physics, cells, opening) for opening in sorted(openings))
+        openings |= {round(full * eighth / 8) for eighth in range(9)}
+    return (_best_stairs(supply, others_mw, physics, inflow, cells, full, opening) for opening in sorted(openings))
 
 
 def _on_stairs(supply: ResidualSupply, others_mw: Floats, stair: Ints) -> ResidualSupply:
@@ -78,12 +83,17 @@ def _on_stairs(supply: ResidualSupply, others_mw: Floats, stair: Ints) -> Residu
 
 
 @compiled
-def _best_stairs(supply: ResidualSupply, others_mw: Floats, store: Physics, cells: int, opening: int) -> Ints:
-    """Step back through the profit still to come from each cell of stock, and then follow the best moves."""
+def _best_stairs(
+    supply: ResidualSupply, others_mw: Floats, store: Physics, inflow: Floats, cells: int, full: int, opening: int
+) -> Ints:
+    """Step back through the profit still to come from each cell of stock, and then follow the best moves.
+
+    `inflow` is in cells, and what a step leaves above the cell `full` is spilled.
+    """
     steps, width = len(others_mw), store.energy_mwh / cells
     later, best, queue = np.empty(cells + 1), np.empty(cells + 1), np.empty(cells + 1, np.int64)
     landing = np.empty((steps, cells + 1), np.int16)
-    penalty = 1e3 * (1 + np.abs(supply.price).max()) * width / store.efficiency
+    penalty = 1e3 * (1 + np.abs(supply.price).max()) * width / store.charge_efficiency
     for cell in range(cells + 1):
         later[cell] = -penalty * max(opening - cell, 0)
     for t in range(steps - 1, -1, -1):
@@ -92,20 +102,22 @@ def _best_stairs(supply: ResidualSupply, others_mw: Floats, store: Physics, cell
         for stair in range(supply.start[t], supply.start[t + 1]):
             down, up = _reach(supply, t, stair, others_mw[t], store, width)
             if up > 0:
-                _improve(later, supply.price[stair] / store.efficiency * width, up, best, landing[t], queue)
+                cost = (supply.price[stair] + store.tariff) / store.charge_efficiency * width
+                _improve(later, cost, up, best, landing[t], queue)
             if down > 0:
-                worth = (supply.price[stair] - store.variable_cost) * store.efficiency * width
+                worth = (supply.price[stair] - store.variable_cost) * store.discharge_efficiency * width
                 _improve(later, worth, -down, best, landing[t], queue)
         for cell in range(cells + 1):
-            below = min(int(cell * store.retention), cells - 1)
-            later[cell] = best[below] + (cell * store.retention - below) * (best[below + 1] - best[below])
+            carried = min(min(cell, full) * store.retention + inflow[t], cells)
+            below = min(int(carried), cells - 1)
+            later[cell] = best[below] + (carried - below) * (best[below + 1] - best[below])
 
     stairs, stock = np.empty(steps, np.int64), float(opening)
     for t in range(steps):
-        stock *= store.retention
+        stock = min(stock * store.retention + inflow[t], cells)
         cell = round(stock)
         move = landing[t, cell] - cell
-        stock = min(max(stock + move, 0.0), cells)
+        stock = min(max(stock + move, 0.0), full)
         stair = supply.start[t]
         while stair + 1 < supply.start[t + 1] and supply.upper_mw[stair] <= others_mw[t]:
             stair += 1
@@ -126,8 +138,8 @@ def _reach(
     high = supply.upper_mw[stair] - origin_mw
     if low >= store.charge_mw or high <= -store.discharge_mw:
         return 0, 0
-    down = min(max(-low, 0.0), store.discharge_mw) * store.hours / store.efficiency
-    up = min(max(high, 0.0), store.charge_mw) * store.hours * store.efficiency
+    down = min(max(-low, 0.0), store.discharge_mw) * store.hours / store.discharge_efficiency
+    up = min(max(high, 0.0), store.charge_mw) * store.hours * store.charge_efficiency
     return round(min(down, store.energy_mwh) / width), round(min(up, store.energy_mwh) / width)
 
 
