@@ -60,6 +60,28 @@ def random_market(seed, *, stores=None, negative=False, entrants=0, invest=False
     return document
 
 
+def with_built_stores(document, seed):
+    """The same document, with separate efficiencies, tariffs, inflows and missing pumps among its stores."""
+    rng, steps = np.random.default_rng([seed, 1]), len(document["market"]["load"])
+    for store in document["stores"] + document["entrants"]:
+        store["tariff"] = float(rng.choice([0, 0, 5, 20]))
+        if rng.random() < 0.7:
+            del store["round_trip_efficiency"]
+            store |= {key: float(rng.choice([1, 0.9, 0.5])) for key in ("charge_efficiency", "discharge_efficiency")}
+    for store in document["stores"]:
+        if rng.random() < 0.7:
+            flood = (rng.integers(0, 7, steps) * rng.choice([1.0, 10.0]) * (rng.random(steps) < 0.7)).tolist()
+            store["inflow_mw"] = flood if rng.random() < 0.8 else 10.0
+            store["energy_mwh"] *= rng.choice([1, 1, 1, 0.1, 0]).item()
+        store["charge_mw"] *= rng.choice([1, 1, 0]).item()
+    return document
+
+
+def efficiencies(store):
+    each = store.get("round_trip_efficiency", 1) ** 0.5
+    return store.get("charge_efficiency", each), store.get("discharge_efficiency", each)
+
+
 class PlainProgram:
     def __init__(self):
         self.cost, self.upper, self.whole, self.cells, self.limits = [], [], [], [], []
@@ -89,7 +111,7 @@ class PlainProgram:
 
 
 def least_cost(document, one_way=False):
-    """The least total cost, or None if infeasible. With `one_way` it is an integer program."""
+    """The least total cost with tariffs, or None if infeasible. With `one_way` it is an integer program."""
     market, lp = document["market"], PlainProgram()
     load = np.array(market["load"], float)
     steps, h = len(load), market.get("step_minutes", 60) / 60
@@ -116,7 +138,8 @@ def least_cost(document, one_way=False):
 
     for store in document.get("stores", []) + document.get("entrants", []):
         scale = size(store, None if "hours" in store else 1)
-        energy, eta = store.get("hours") or store["energy_mwh"], store["round_trip_efficiency"] ** 0.5
+        energy, (eta_in, eta_out) = store.get("hours") or store["energy_mwh"], efficiencies(store)
+        inflow = np.broadcast_to(store.get("inflow_mw", 0), steps)
         stock = [lp.variable() for _ in range(steps + 1)]
         if store["initial_fill"] == "cyclic":
             lp.require([(stock[0], 1), (stock[-1], -1)], 0, 0)
@@ -124,12 +147,13 @@ def least_cost(document, one_way=False):
             lp.require([(stock[0], 1), (scale, -energy * store["initial_fill"])], 0, 0)
             lp.require([(stock[-1], 1), (stock[0], -1)], low=0)
         for t in range(steps):
-            charge, discharge = lp.variable(), lp.variable(store["variable_cost"] * h)
+            charge, discharge = lp.variable(store.get("tariff", 0) * h), lp.variable(store["variable_cost"] * h)
             lp.require([(charge, 1), (scale, -store.get("charge_mw", 1))], high=0)
             lp.require([(discharge, 1), (scale, -store.get("discharge_mw", 1))], high=0)
             lp.require([(stock[t + 1], 1), (scale, -energy)], high=0)
             kept = (1 - store["self_discharge_per_hour"]) ** h
-            lp.require([(stock[t + 1], -1), (stock[t], kept), (charge, eta * h), (discharge, -h / eta)], 0, 0)
+            flows = [(charge, eta_in * h), (discharge, -h / eta_out)]
+            lp.require([(stock[t + 1], -1), (stock[t], kept), *flows], -inflow[t] * h, 0)
             balance[t] += [(charge, -1), (discharge, 1)]
             if one_way:
                 charging = lp.variable(upper=1, whole=True)
