@@ -103,3 +103,60 @@ def test_every_policy_keeps_the_physics_and_earns_no_more_than_hindsight(policy,
             end_mwh = min(record.stock_mwh[store.name][-1], store.initial_stock_mwh)
             best = best_profit_ending_at(store, record.price, record.market.step_hours, end_mwh)
             assert record.profit[store.name] <= best + 1e-5
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_planner_reaches_the_least_cost_without_tariffs(seed):
+    document = with_built_stores(random_market(seed, stores=2, entrants=seed % 2), seed)
+    for table in document["stores"]:
+        table["self_discharge_per_hour"] = 0.0
+    planned = simulator.plan(scenarios.from_dict(document)).summary["total_cost"]
+    for table in document["stores"] + document["entrants"]:
+        table["tariff"] = 0.0
+    assert planned == pytest.approx(least_cost(document), rel=1e-7, abs=1e-4)
+
+
+@pytest.mark.parametrize("job", [simulator.run, simulator.plan])
+def test_a_flood_is_spilled_only_once_the_reservoir_is_full(job):
+    hourly = job(two_plants(RESERVOIR | {"inflow_mw": 50}, [150] * 4)).tables["hourly"]
+    assert hourly.s_spill_mwh.tolist() == pytest.approx([0, 0, 5, 10])
+
+
+def test_a_store_with_no_pump_sells_its_opening_stock_and_the_run_says_so():
+    scenario = two_plants({"charge_mw": 0, "discharge_mw": 10, "energy_mwh": 100, "initial_fill": 1, "sell_above": 30})
+    sold, kept = (simulator.run(scenario, policy=policy) for policy in ("threshold", "foresight"))
+    assert (sold.summary["system_cost"], kept.summary["system_cost"]) == pytest.approx((5000, 5500))
+    assert any("used up 10 MWh of opening stock" in notice for notice in sold.notices)
+    assert any("s sold nothing" in notice for notice in kept.notices)
+
+
+def test_representative_weeks_say_when_they_miss_the_flood():
+    scenario = two_plants(RESERVOIR | {"inflow_mw": [0] * 168 + [30] * 168}, [190] + [150] * 335)
+    notices = simulator.plan(
+        scenarios.from_dict(scenario.spec.model_dump(exclude_unset=True) | {"planning": {"weeks": 1}})
+    ).notices
+    assert any("misstate the inflow of s by -100%" in notice.replace("−", "-") for notice in notices)
+
+
+@pytest.mark.parametrize(
+    ("store", "message"),
+    [
+        (RESERVOIR | {"inflow_mw": [3, -1]}, r"stores\.s\.inflow_mw: must be at least 0, but is -1 in step 2"),
+        (RESERVOIR | {"inflow_mw": [1, 2, 3]}, r"stores\.s\.inflow_mw"),
+        (
+            BATTERY | {"round_trip_efficiency": 1, "charge_efficiency": 0.9},
+            "round_trip_efficiency or charge_efficiency",
+        ),
+        (BATTERY | {"discharge_efficiency": 90}, "discharge_efficiency"),
+        (BATTERY | {"tariff": -1}, "tariff"),
+    ],
+)
+def test_bad_keys_are_named(store, message):
+    with pytest.raises(simulator.InputError, match=message):
+        two_plants(store)
+
+
+@pytest.mark.parametrize("key", ["inflow_mw", "tariff", "charge_efficiency"])
+def test_the_markov_command_refuses_by_name_what_it_cannot_honour(key):
+    with pytest.raises(simulator.InputError, match=f"stores.s: markov cannot honour {key}"):
+        simulator.markov(two_plants(BATTERY | {key: 0.5}, [50, 150] * 30))

@@ -30,6 +30,7 @@ def hold_renewables(market: Market) -> Market:
 
 def build_model(market: Market) -> tuple[Model, tuple[str, ...]]:
     """The model, and a notice for each way in which it departs from the market."""
+    _check_stores(market)
     store = _pool([store for store in market.stores if store.can_trade])
     held = hold_renewables(market)
     step_mw = market.uncertainty.step_mw or _default_step_mw(held, store)
@@ -48,6 +49,20 @@ def build_model(market: Market) -> tuple[Model, tuple[str, ...]]:
             f"uncertainty.step_mw from {step_mw:g}, or take fewer seasons or a smaller store."
         )
     return model, (*_chain_notices(market, model), *_store_notices(market, model), *_plant_notices(market, fleet))
+
+
+def _check_stores(market: Market) -> None:
+    for store in market.trading_stores:
+        beyond = {
+            "inflow_mw": store.inflow_mw is not None,
+            "charge_mw = 0": store.charge_mw == 0,
+            "tariff": store.tariff > 0,
+            "charge_efficiency unlike discharge_efficiency": store.charge_efficiency != store.discharge_efficiency,
+        }
+        if keys := [key for key, given in beyond.items() if given]:
+            raise InputError(
+                f"stores.{store.name}: markov cannot honour {' or '.join(keys)}. `run --policy markov` can."
+            )
 
 
 def _pool(stores: list[Store]) -> Store:

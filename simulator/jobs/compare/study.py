@@ -15,6 +15,7 @@ from markets.settlement import Record
 from scenarios import Scenario
 from scenarios.scenario import check_scenario
 from simulator.entry import play_out
+from simulator.jobs.run.findings.stores import about_inflow
 from simulator.jobs.run.findings.totals import regret
 from simulator.model import MarketModel
 from simulator.output.result import Result
@@ -85,7 +86,7 @@ def _play_all(
         why = "No entrant pays, so add" if entry and scenario.market.entrants else "Add"
         raise InputError(f"there is no store to compare the policies on. {why} one under [[stores]].")
     bare = foreseen(replace(scenario.market, stores=(), entrants=()), "Without storage")
-    records, notices = {NO_STORAGE: bare}, []
+    records, notices = {NO_STORAGE: bare}, list(about_inflow(first.market))
     for name in known:
         policy_of(replace(first.market.stores[0], policy=name), known, first.market)
         try:
@@ -135,7 +136,7 @@ def _stores(records: Mapping[str, Record]) -> pd.DataFrame:
             "profit": record.profit[store.name],
             "regret": regret(record, store),
             "sold_mwh": record.discharged_mwh(store.name),
-            "mean_fill": float(record.stock_mwh[store.name].mean()) / store.energy_mwh,
+            "mean_fill": float(record.stock_mwh[store.name].mean()) / (store.energy_mwh or 1.0),
             "stock_used_mwh": record.stock_used_mwh(store.name),
         }
         for name, record in records.items()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from markets.assets import HOURS_PER_YEAR, Floats, Plant, Store
+from markets.inflow import spill_mw
 from markets.market import Market
 from markets.solvers.lp.commitment import fitted_unit
 from markets.solvers.planner.planner import EXACT_GAP, Expansion
@@ -20,7 +21,7 @@ DURATION_POINTS = 201
 
 
 def mix(plan: Expansion) -> pd.DataFrame:
-    """A row for each generator and store. `energy_share` is of load; a store's is minus its losses."""
+    """A row for each generator and store. `energy_share` is of load; a store's is minus its losses, plus any inflow."""
     rows = [_plant_row(plan, plant) for plant in plan.market.plants]
     rows += [_store_row(plan, store) for store in plan.market.stores]
     return pd.DataFrame(rows, columns=MIX_COLUMNS).astype(dict.fromkeys(MIX_COLUMNS[2:], float))
@@ -83,6 +84,9 @@ def hourly(plan: Expansion, market: Market, weeks: Weeks | None) -> pd.DataFrame
     flows = {store.name: plan.stores.get(store.name) for store in plan.market.stores}
     columns |= {f"{name}_mw": flow.net_mw if flow else nothing for name, flow in flows.items()}
     columns |= {f"{name}_stock_mwh": flow.stock_mwh if flow else nothing for name, flow in flows.items()}
+    for store in plan.market.stores:
+        if store.inflow_mw is not None:
+            columns[f"{store.name}_spill_mwh"] = _spill_mw(plan, store) * market.step_hours
     columns |= {f"{name}_running": count for name, count in plan.running.items()}
     return pd.DataFrame(columns)
 
@@ -120,6 +124,8 @@ def _store_row(plan: Expansion, store: Store) -> dict[str, Any]:
     flows, hours = plan.stores.get(store.name), plan.horizon.hours
     output_mwh, net_mwh = (float(flows.discharge_mw @ hours), float(flows.net_mw @ hours)) if flows else (0.0, 0.0)
     row = _row(plan, store, store.discharge_mw, output_mwh, net_mwh)
+    if store.inflow_mw is not None:
+        row["curtailed_mwh"] = float(_spill_mw(plan, store) @ hours)
     return row | {"kind": "store", "energy_mwh": store.energy_mwh, "variable_cost": store.variable_cost * output_mwh}
 
 
@@ -133,6 +139,13 @@ def _row(plan: Expansion, asset: Plant | Store, power_mw: float, output_mwh: flo
         "capacity_factor": _ratio(output_mwh, power_mw * hours.sum()),
         "fixed_cost": asset.fixed_cost_per_mw_year * power_mw * hours.sum() / HOURS_PER_YEAR,
     }
+
+
+def _spill_mw(plan: Expansion, store: Store) -> Floats:
+    flows, horizon = plan.stores.get(store.name), plan.horizon
+    if flows is None:
+        return store.inflow_mwh(horizon.steps, 1.0)
+    return spill_mw(store, flows, horizon.step_hours, horizon.earlier(flows.stock_mwh) if store.cyclic else None)
 
 
 def _curtailed_mw(plan: Expansion, plant: Plant) -> Floats:

@@ -63,7 +63,7 @@ def plan(
     check_seed(seed)
     if not isinstance(co2_caps, Iterable) or isinstance(co2_caps, str):
         raise InputError(f"co2_caps: needs a list of caps, as in [None, 200, 50], not {co2_caps!r:.60}.")
-    market, planning = scenario.market, scenario.spec.planning
+    market, planning = _without_tariffs(scenario.market), scenario.spec.planning
     if convex:
         planning = planning.model_copy(update={"weeks": None, "reserves": False})
         market = replace(market, plants=tuple(replace(plant, commitment=None) for plant in market.plants))
@@ -83,6 +83,7 @@ def plan(
     summary = {"scenario": scenario.name, **plan_measures.measures(best, gap)}
     tables = {"mix": plan_measures.mix(best), "hourly": plan_measures.hourly(best, market, weeks)}
     notices = [*scenario.notices, *plan_wording.about_inputs(market, weeks)]
+    notices += plan_wording.about_tariffs(scenario.market)
     notices += plan_wording.about_answer(best, summary, gap)
     if reserves:
         summary["reserves"] = vars(reserves)
@@ -104,6 +105,11 @@ def plan(
     return PlanResult(
         name=scenario.name, finding=finding, summary=summary, tables=tables, notices=tuple(notices), arguments=arguments
     )
+
+
+def _without_tariffs(market: Market) -> Market:
+    stores, entrants = (tuple(replace(s, tariff=0.0) for s in group) for group in (market.stores, market.entrants))
+    return replace(market, stores=stores, entrants=entrants)
 
 
 def _check(scenario: Scenario, gap: float, seconds: float | None, caps: Sequence[float | None], steps: int) -> None:

@@ -11,7 +11,7 @@ from markets.market import Market
 from markets.solvers.lp.commitment import fitted_unit
 from markets.solvers.planner.planner import Expansion
 from markets.solvers.planner.weeks import Weeks
-from simulator.output.wording import figure, money, percent
+from simulator.output.wording import figure, money, percent, some_of
 
 NOTABLE_SHEDDING = 1e-3
 NOTABLE_WEEKS_ERROR = 0.05
@@ -62,13 +62,27 @@ def about_inputs(market: Market, weeks: Weeks | None) -> Iterator[str]:
     for what, error in (("net load", of_load), ("the plants' costs or availability", weeks.cost_error)):
         if error > NOTABLE_WEEKS_ERROR:
             yield f"These weeks misstate {what} by up to {percent(error)}. Raise planning.weeks for a better fit."
+    for store in market.stores:
+        if store.inflow_mw is not None:
+            by_week = market.per_step(store.inflow_mw)[weeks.steps].reshape(len(weeks.weights), -1).mean(axis=1)
+            error = np.average(by_week, weights=weeks.weights) / store.inflow_mw.mean() - 1
+            if abs(error) > NOTABLE_WEEKS_ERROR:
+                yield f"These weeks misstate the inflow of {store.name} by {percent(error, signed=True)}."
     if names := [store.name for store in (*market.stores, *market.entrants) if _is_slow(store)]:
         yield f"No stock passes between representative weeks, which may undervalue {', '.join(names)}."
 
 
+def about_tariffs(market: Market) -> Iterator[str]:
+    if names := [store.name for store in (*market.stores, *market.entrants) if store.tariff]:
+        yield f"A tariff is a transfer and no cost, so the planner leaves out that of {some_of(names)}."
+
+
 def _is_slow(store: Store) -> bool:
     """Whether it takes days to fill or to empty."""
-    slowest_mw = min(store.charge_mw * store.efficiency, store.discharge_mw / store.efficiency)
+    inflow_mw = 0.0 if store.inflow_mw is None else float(store.inflow_mw.mean())
+    slowest_mw = min(
+        store.charge_mw * store.charge_efficiency + inflow_mw, store.discharge_mw / store.discharge_efficiency
+    )
     return store.can_trade and store.energy_mwh > LONG_STORE_HOURS * slowest_mw
 
 

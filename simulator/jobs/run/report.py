@@ -32,7 +32,10 @@ def report(result: "RunResult") -> Report:
             report_welfare.welfare_section(summary, cases, cast),
             report_entry.long_run_section(summary, cast, result.record.market.regulation.capacity_payment_per_mw_year),
             report_welfare.regulation_section(summary),
-            Section("Checks and accounts", [report_accounts.checks(summary), report_accounts.accounts(summary)]),
+            Section(
+                "Checks and accounts",
+                [report_accounts.checks(summary), report_accounts.accounts(summary), report_accounts.water(summary)],
+            ),
             _repeat(result),
         ],
     )

@@ -76,3 +76,14 @@ def accounts(summary: Summary) -> Table:
     header = ["Agent", "Kind", "MW", "Sold, MWh", "Mean price got", "Profit", "Net profit"]
     caption = "Profit is revenue less variable cost. Net profit adds any capacity payment and takes off fixed cost."
     return Table("Each agent's account", caption, header, rows, text_columns=2, wide=True)
+
+
+def water(summary: Summary) -> Table | None:
+    rows = [
+        [name, *(money(agent.get(key, 0.0)) for key in ("inflow_mwh", "sold_mwh", "spilled_mwh", "stock_used_mwh"))]
+        for name, agent in summary["agents"].items()
+        if "inflow_mwh" in agent
+    ]
+    header = ["Store", "Inflow", "Sold", "Spilled", "Opening stock used"]
+    caption = "Sales are counted at the grid, and the rest inside the store."
+    return Table("Reservoirs, MWh", caption, header, rows, brief=True) if rows else None

@@ -16,7 +16,7 @@ from scenarios import Scenario
 from scenarios.scenario import check_scenario
 from simulator.entry import Entry, enter, path, play_out
 from simulator.entry.blend import Blend
-from simulator.jobs.run.findings import long_run, regulation, status, totals, welfare
+from simulator.jobs.run.findings import long_run, regulation, status, stores, totals, welfare
 from simulator.jobs.run.findings.planner import against_plan
 from simulator.jobs.run.findings.sentence import finding
 from simulator.model import MarketModel
@@ -87,7 +87,8 @@ def run(
         else:
             played = Entry(Blend((model.play(progress),)), 0)
     record = played.after.main
-    if played.before is None and record.market.trading_stores:
+    against_no_stores = played.before is None and bool(record.market.trading_stores)
+    if against_no_stores:
         played = replace(played, before=replay(replace(scenario.market, stores=(), entrants=())))
 
     summary = _summary(scenario, model, played)
@@ -122,6 +123,8 @@ def run(
             *(_unread_policy_keys(scenario) if policy is None else ()),
             *played.notices,
             *left_out,
+            *stores.about_stock(record),
+            *(stores.about_inflow(record.market) if against_no_stores else ()),
             *regulation.shedding_notice(record),
             *regulation.withholding_notice(record),
         ),
@@ -175,6 +178,8 @@ def _hourly(market: Market, record: Record) -> pd.DataFrame:
     columns |= {"lost_load_mw": record.lost_load_mw, "curtailed_mw": record.curtailed_mw}
     columns |= {f"{name}_mw": record.net_mw[name] for name in names}
     columns |= {f"{name}_stock_mwh": record.stock_mwh[name] for name in names if name in record.stock_mwh}
+    fed = (store for store in market.stores if store.inflow_mw is not None)
+    columns |= {f"{store.name}_spill_mwh": record.spill_mw(store) * market.step_hours for store in fed}
     return pd.DataFrame(columns)
 
 

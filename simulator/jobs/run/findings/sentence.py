@@ -18,7 +18,7 @@ def finding(summary: dict[str, Any]) -> str:
     if before and (storage_mw or not (entering and storage)):
         effect = _effect(before, summary)
         if not storage_mw:
-            return f"Storage {effect}."
+            return f"Storage {effect}{_not_from_trade(summary)}."
         if power := summary.get("market_power"):
             who = "A monopoly builds" if power["firms"] == 1 else f"{power['firms']:,} rival firms build"
             free = f"where free entry would build {figure(power['free_entry_mw'])} MW"
@@ -40,6 +40,12 @@ def _unsettled(summary: dict[str, Any]) -> str:
     built = f"with {figure(sum(storage))} MW of new storage " if storage else ""
     spread = figure(summary["price"]["mean_daily_spread"])
     return f"Approximate, for the reasons in the notices: {built}the mean daily price spread is {spread} per MWh."
+
+
+def _not_from_trade(summary: dict[str, Any]) -> str:
+    gifts = {"inflow_mwh": "its inflow", "stock_used_mwh": "the opening stock that it used up"}
+    held = [words for key, words in gifts.items() if any(key in agent for agent in summary["agents"].values())]
+    return f", counting {' and '.join(held)}" if held else ""
 
 
 def _effect(before: dict[str, Any], after: dict[str, Any]) -> str:

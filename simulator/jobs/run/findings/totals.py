@@ -52,6 +52,11 @@ def account(record: Record, asset: Plant | Store) -> dict[str, Any]:
         entries["capacity_payment"] = record.capacity_payment(asset)
     if isinstance(asset, Store):
         entries |= {"energy_mwh": asset.energy_mwh, "policy": asset.policy, "regret": regret(record, asset)}
+        if asset.tariff:
+            entries["tariff_paid"] = record.tariff_paid(name)
+        if asset.inflow_mw is not None:
+            entries["inflow_mwh"] = record.energy_mwh(record.market.per_step(asset.inflow_mw))
+            entries["spilled_mwh"] = record.energy_mwh(record.spill_mw(asset))
         if record.stock_used_mwh(name):
             entries["stock_used_mwh"] = record.stock_used_mwh(name)
             entries["stock_used_value"] = record.stock_used_value(name)
