@@ -134,6 +134,8 @@ class Store:
     """Per MWh charged. The store pays it and plans against it, but it is a transfer and no cost to the system."""
     inflow_mw: Floats | None = field(default=None, compare=False, repr=False)
     """What flows into the stock: a value for each step, or a single one."""
+    services: tuple[str, ...] | None = None
+    """The names of the services that it may sell. None is all."""
 
     def __post_init__(self) -> None:
         if self.efficiencies:

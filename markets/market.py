@@ -10,6 +10,7 @@ import numpy as np
 
 from markets.assets import HOURS_PER_YEAR, Floats, Plant, Store
 from markets.local_time import LocalTime
+from markets.services import Service
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,7 @@ class Market:
     """The start of the first step in UTC, where the series have times."""
     timezone: str | None = None
     """The IANA name of the zone whose days the market keeps, where it is known."""
+    services: tuple[Service, ...] = ()
 
     @property
     def steps(self) -> int:
@@ -102,6 +104,10 @@ class Market:
         """The stores that can move any energy."""
         return [store for store in self.stores if store.can_trade]
 
+    def services_of(self, store: Store) -> list[Service]:
+        """The services that this store may sell."""
+        return [service for service in self.services if service.is_open_to(store)]
+
     @property
     def candidates(self) -> tuple[Plant | Store, ...]:
         """The technologies whose capacity is open to entry."""
@@ -126,7 +132,8 @@ class Market:
         plants, stores, entrants = (
             tuple(sorted(assets, key=attrgetter("name"))) for assets in (self.plants, self.stores, self.entrants)
         )
-        return replace(self, plants=plants, stores=stores, entrants=entrants)  # type: ignore[arg-type]
+        services = tuple(sorted(self.services, key=attrgetter("direction", "name")))
+        return replace(self, plants=plants, stores=stores, entrants=entrants, services=services)  # type: ignore[arg-type]
 
     def per_step(self, series: Floats) -> Floats:
         """An asset's series with one value for every step."""

@@ -24,6 +24,7 @@ from scenarios.schema import (
 )
 from scenarios.series.span import Span
 from scenarios.series.zones import zone_named
+from scenarios.services import build_service, check_services, service_series
 from scenarios.timeline import Timeline, Wanted, line_up
 
 Sources = dict[str, tuple[Series, Literal["power", "price", "share"]]]
@@ -37,7 +38,8 @@ MOST_RENEWABLE_COST = 10.0
 def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, ...]]:
     """The market, and what the user should know about how its series were read."""
     _check_agents(spec)
-    wanted = _wanted_series(spec)
+    check_services(spec.services, {"stores": spec.stores, "entrants": spec.entrants})
+    wanted = _wanted_series(spec) | service_series(spec.services)
     within = Span(spec.market.since, spec.market.until, _timezone(spec))
     timeline = _line_up(wanted, folder, spec.market.step_minutes, within)
     _check_series(spec, wanted, timeline)
@@ -58,6 +60,9 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
         start=timeline.start,
         timezone=timeline.timezone,
     )
+    if spec.services and market.steps:
+        services = tuple(build_service(table, timeline.values, market.local_time) for table in spec.services)
+        market = replace(market, services=services)
     if spec.market.timezone and market.start is None:
         notices += ("market.timezone is not used: the series have no dates, so the first step starts at midnight.",)
     return market, timeline.notices + notices + _inferred_notices(spec, market)
@@ -249,6 +254,7 @@ def _store(table: StorageTable, charge_mw: float, discharge_mw: float, energy_mw
         options=PolicyOptions(**{option.name: getattr(table, option.name) for option in fields(PolicyOptions)}),
         efficiencies=(one_way[0] or 1.0, one_way[1] or 1.0) if any(one_way) else None,
         tariff=table.tariff,
+        services=None if table.services is None else tuple(sorted(set(table.services))),
     )
 
 

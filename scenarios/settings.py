@@ -10,7 +10,7 @@ from scenarios.python_values import as_toml
 Settings = Mapping[str, Any] | Iterable[str]
 """Dotted keys with their values, or `KEY=VALUE` texts."""
 
-NAMED_LISTS = ("generators", "stores", "entrants")
+NAMED_LISTS = ("generators", "stores", "entrants", "services")
 
 
 def parse_value(text: str) -> Any:

@@ -10,6 +10,7 @@ from scenarios.schema.generators import CommitmentTable, GeneratorTable
 from scenarios.schema.market import MarketTable
 from scenarios.schema.rules import EntryTable, PlanningTable, RegulationTable, UncertaintyTable
 from scenarios.schema.series import Series, SeriesFile, SeriesSynthetic
+from scenarios.schema.services import ServicesFile, ServiceTable
 from scenarios.schema.stores import EntrantTable, StorageTable, StoreTable
 
 __all__ = [
@@ -27,6 +28,8 @@ __all__ = [
     "Series",
     "SeriesFile",
     "SeriesSynthetic",
+    "ServiceTable",
+    "ServicesFile",
     "Share",
     "StorageTable",
     "StoreTable",
@@ -45,6 +48,7 @@ class ScenarioFile(Table):
     generators: list[GeneratorTable] = Field([], max_length=limits.MAX_AGENTS)
     stores: list[StoreTable] = Field([], max_length=limits.MAX_AGENTS)
     entrants: list[EntrantTable] = Field([], max_length=limits.MAX_ENTRANTS)
+    services: list[ServiceTable] = Field([], max_length=limits.MAX_SERVICES)
     entry: EntryTable = EntryTable()
     uncertainty: UncertaintyTable = UncertaintyTable()
     regulation: RegulationTable = RegulationTable()

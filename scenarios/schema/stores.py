@@ -29,6 +29,7 @@ class StorageTable(Named):
     self_discharge_per_hour: float = Field(0.0, ge=0, lt=1, description="Share of the stock lost in an hour.")
     variable_cost: Amount = Field(0.0, description="Per MWh discharged.")
     fixed_cost_per_mw_year: Amount = Field(0.0, description="Per MW of discharge rating; counts in `total_cost`.")
+    services: list[str] | None = Field(None, description="The `[[services]]` that it may sell; by default all.")
     policy: str = Field("foresight", description="`foresight`, `markov`, `rolling`, `threshold` or `price_maker`.")
     horizon_hours: Positive = Field(24.0, description="`rolling`: how far the store sees, this step included.")
     forecast_error: Share = Field(0.0, description="`rolling`: standard error of load a day ahead, as a share of it.")
