@@ -18,9 +18,11 @@ from markets.schedule import CHARGE_ONLY, DISCHARGE_ONLY, Directions, StorePlan
 from markets.solvers.one_store.plans import plan_convex, plan_exact, profit_ceiling
 from markets.supply import ResidualSupply, flat_supply
 from markets.valuation.finance import Accounts
+from markets.valuation.yearly_limits import YearlyLimits
 
 EXACT = 1e-12
 """The share of turnover within which two profits count as equal."""
+ENOUGH_BY_YEAR = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,8 @@ class PriceTaker:
     max_fill: float = 1.0
     max_discharge_hours: float = math.inf
     max_cycles: float = math.inf
+    new_years: tuple[int, ...] = ()
+    """The steps at which a year turns. The limits hold in each year, pro rata in a partial one."""
 
     @property
     def years(self) -> float:
@@ -67,15 +71,21 @@ class PriceTaker:
         energy_mwh = hours * self.store.discharge_mw / self.store.efficiency / (self.max_fill - self.min_fill)
         return replace(self, store=replace(self.store, energy_mwh=energy_mwh))
 
+    def in_one_year(self, price: Floats) -> Self:
+        return replace(self, price=price, new_years=())
+
     def accounts(self, plan: StorePlan) -> Accounts:
         charged, discharged = plan.charge_mw * self.step_hours, plan.discharge_mw * self.step_hours
         sold_mwh = float(discharged.sum())
         cost, revenue = float((charged * (self.price + self.tariff)).sum()), float((discharged * self.price).sum())
         return Accounts(float(charged.sum()), sold_mwh, cost, revenue, self.store.variable_cost * sold_mwh)
 
-    def plan(self, toll: float = 0.0, directions: Directions | None = None) -> StorePlan:
-        """The best plan with no limit, if each MWh discharged costs `toll` more."""
-        store, min_fill = self._as_planned(toll), self.min_fill / self.max_fill
+    def plan(self, toll: float | Floats = 0.0, directions: Directions | None = None) -> StorePlan:
+        """The best plan with no limit, if each MWh discharged costs `toll` more. Tolls by step take no directions."""
+        min_fill = self.min_fill / self.max_fill
+        if isinstance(toll, np.ndarray):
+            return plan_exact(self._as_planned(0.0), self._tolled(toll), self.step_hours, min_fill=min_fill)
+        store = self._as_planned(toll)
         if directions is None:
             return plan_exact(store, self._supply, self.step_hours, min_fill=min_fill)
         return plan_convex(store, self._supply, self.step_hours, directions=directions, min_fill=min_fill)
@@ -91,6 +101,12 @@ class PriceTaker:
     @cached_property
     def _supply(self) -> ResidualSupply:
         return flat_supply(self.price + self.tariff)
+
+    def _tolled(self, toll: Floats) -> ResidualSupply:
+        """Two stairs in each step: the store sells for `toll` less than it buys."""
+        flat = self._supply
+        price, upper_mw = np.column_stack([flat.price - toll, flat.price]), np.tile([0.0, np.inf], flat.steps)
+        return ResidualSupply(2 * flat.start, price.ravel(), upper_mw, flat.floor_mw)
 
     def _as_planned(self, toll: float) -> Store:
         """The tariff is added to the price, and taken back from each MWh discharged as a variable cost."""
@@ -115,10 +131,10 @@ class Operation:
 
     taker: PriceTaker
     plan: StorePlan
-    toll: float = 0.0
-    """What one more MWh of the limit on discharge is worth."""
+    toll: float | Floats = 0.0
+    """What one more MWh of the limit on discharge is worth; over several years, by step."""
     gap: float = 0.0
-    """No plan earns more than this on top. It is zero unless a limit binds in a problem that is not convex."""
+    """No plan earns more than this on top. It is zero unless a limit binds, and seldom above zero then."""
 
     @cached_property
     def accounts(self) -> Accounts:
@@ -146,7 +162,7 @@ class Operation:
         discharging = taker.step_hours * float((plan.discharge_mw * (taker.price - self.sell_above)).sum())
         by_hours, by_cycles = taker.limits_mwh
         if by_hours <= by_cycles:
-            discharging += self.toll * self.accounts.discharged_mwh
+            discharging += taker.step_hours * float((self.toll * plan.discharge_mw).sum())
         return ByRating(charging, discharging, self.accounts.profit - charging - discharging)
 
     def marginal_values(self) -> tuple[float | None, ...]:
@@ -183,6 +199,8 @@ class Frontier:
         fixed, and what it may still fall short by is the operation's gap.
         """
         taker, limit_mwh = self.taker, min(self.taker.limits_mwh)
+        if taker.new_years and limit_mwh < math.inf:
+            return self._operate_by_year()
         if self.free.discharged_mwh <= limit_mwh:
             return Operation(taker, self._free_plan)
         more, less, tangent = self._bracket(lambda accounts: accounts.discharged_mwh > limit_mwh)
@@ -197,6 +215,15 @@ class Frontier:
             operation = Frontier(taker, self._directions_of(blend), self._tolerance).operate()
         gap = bound - operation.accounts.profit
         return replace(operation, gap=gap if gap > 100 * self._noise else 0.0)
+
+    def _operate_by_year(self) -> Operation:
+        noise = self._noise * max(ENOUGH_BY_YEAR / self._tolerance, 1.0)
+        limits = YearlyLimits(self.taker, noise)
+        if (limits.excess_mwh(self._free_plan) <= 0).all():
+            return Operation(self.taker, self._free_plan)
+        plan, toll, bound = limits.solve(self._with_idle_corner()[-1].toll)
+        gap = bound - self.taker.accounts(plan).profit
+        return Operation(self.taker, plan, toll, gap if gap > 100 * noise else 0.0)
 
     def break_even_mwh(self, fixed_cost: float) -> float | None:
         """The least discharge whose profit covers a fixed cost; None if none does."""

@@ -51,7 +51,7 @@ class ValueOptions(Table):
         initial_fill = self.min_fill if self.initial_fill is None else self.initial_fill
         store = technology.store(charge_mw, discharge_mw, energy_mwh, initial_fill)
         limits = self.min_fill, self.max_fill, self.max_discharge_hours, self.max_cycles
-        return PriceTaker(store, prices.values, prices.step_hours, self.tariff, *limits)
+        return PriceTaker(store, prices.values, prices.step_hours, self.tariff, *limits, prices.new_years)
 
 
 @dataclass(frozen=True, eq=False)

@@ -59,9 +59,10 @@ class Prices:
         return f"{figure(self.hours / 24)} days" if self.hours >= 48 else f"{figure(self.hours)} hours"
 
     def qualified(self, finding: str) -> str:
-        """A finding in yearly figures, which says so if they rest on less than a year."""
+        """A finding in yearly figures, which says so if they rest on less than a year, or on daily prices."""
         is_short = self.hours < HOURS_PER_YEAR and not self.is_whole_years
-        return f"{finding} Yearly figures are scaled from {self.span} of prices." if is_short else finding
+        finding += f" Yearly figures are scaled from {self.span} of prices." if is_short else ""
+        return finding + (" These prices hide the spread within days." if self.step_hours >= 12 else "")
 
     def by_year(self) -> dict[int, "Prices"]:
         """The calendar years of a series longer than one, else nothing. Without times they count from 1."""
@@ -75,6 +76,11 @@ class Prices:
             )
             for first, end in itertools.pairwise([0, *turns, len(labels)])
         }
+
+    @property
+    def new_years(self) -> tuple[int, ...]:
+        """The first step of each year but the first."""
+        return tuple(itertools.accumulate(len(part.values) for part in self.by_year().values()))[:-1]
 
     def _year_of_each_step(self) -> np.ndarray:
         if (times := self.series.times) is None:
@@ -93,6 +99,12 @@ class Prices:
                 f"The prices cover {self.span}, not {'a year' if self.hours < HOURS_PER_YEAR else 'whole years'}. "
                 f"Yearly figures are scaled by 8,760 / {figure(self.hours)} hours, and yearly costs and limits are "
                 "pro-rated, as if every season were like these."
+            )
+        if self.step_hours > 1:
+            notices.append(
+                f"Each price holds for {figure(self.step_hours)} hours, which hides the spread within "
+                f"{'days' if self.step_hours >= 24 else 'that time'}. A store could earn more on hourly prices, "
+                "and a short one far more."
             )
         partial = [f"{year} ({part.span})" for year, part in self.by_year().items() if not part.is_whole_years]
         if partial:

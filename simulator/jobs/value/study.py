@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Unpack
 
+import numpy as np
+
 from markets.valuation.durations import DurationCurve, profit_threshold_hours
 from markets.valuation.finance import crossing_hours
 from markets.valuation.price_taker import Frontier, Operation
@@ -143,10 +145,10 @@ def _verdict(case: Case, frontier: Frontier, operation: Operation) -> dict[str, 
 def _reasons(operation: Operation) -> dict[str, Any]:
     """What each rating earns, and what one more discharge hour or cycle of a limit would."""
     taker = operation.taker
-    by_hours, by_cycles = taker.limits_mwh
+    (by_hours, by_cycles), toll = taker.limits_mwh, float(np.mean(operation.toll))
     limit_values = {
-        "discharge_hour": operation.toll * taker.store.discharge_mw * (by_hours <= by_cycles),
-        "cycle": operation.toll * taker.cycle_mwh * (by_cycles < by_hours),
+        "discharge_hour": toll * taker.store.discharge_mw * (by_hours <= by_cycles),
+        "cycle": toll * taker.cycle_mwh * (by_cycles < by_hours),
     }
     return {
         "marginal_value": dict(zip(MARGINAL_VALUES, operation.marginal_values(), strict=True)) | limit_values,
@@ -183,11 +185,11 @@ def _paying_durations(curves: Mapping[str, DurationCurve]) -> dict[str, Any]:
 
 
 def _gap_notice(operation: Operation) -> list[str]:
-    if not operation.gap:
+    if operation.gap < 0.005:
         return []
     return [
-        "Where charging and discharging at once would pay, a limit on discharge cannot be met exactly at least cost. "
-        f"This schedule keeps the limit, and no schedule earns over {operation.gap:,.2g} more."
+        "This schedule keeps the limit on discharge, but is not proved to be the best that does. "
+        f"None earns over {operation.gap:,.{0 if operation.gap >= 100 else 2}f} more."
     ]
 
 
@@ -203,6 +205,7 @@ def _finding(summary: Mapping[str, Any]) -> str:
     record = f" It covers that cost in {paying} of {len(years)} years." if years else ""
     if summary["pays"]:
         hours = summary["break_even_discharge_hours"]
-        return f"The store pays: {against}, and breaks even from {figure(hours)} discharge hours a year.{record}"
+        even = f", and breaks even from {'a mean of ' * bool(years)}{figure(hours)} discharge hours a year"
+        return f"The store pays: {against}{even if hours else ''}.{record}"
     cut = f", which would have to fall by {percent(1 - profit / fixed_cost)}" if profit > 0 else ""
     return f"The store does not pay: {against}{cut}.{record}"

@@ -98,7 +98,7 @@ def by_year(case: Case, prices: Prices, progress: Progress) -> list[Row]:
     rows: list[Row] = []
     for year, part in prices.by_year().items():
         progress(f"Year {year}")
-        frontier = Frontier(taker := replace(case.taker, price=part.values))
+        frontier = Frontier(taker := case.taker.in_one_year(part.values))
         rows.append({"year": year, "hours": part.hours, **yearly(taker, frontier.operate().accounts, case.fixed_cost)})
         if case.fixed_cost is not None:
             rows[-1]["break_even_discharge_hours"] = break_even_hours(frontier, case.fixed_cost)
@@ -118,7 +118,7 @@ def by_efficiency(case: Case) -> list[Row]:
 def variant_curves(taker: PriceTaker, prices: Prices) -> list[Row]:
     """The available metrics over discharge hours, for each year, for other durations and for other efficiencies."""
     variants: dict[str, dict[float, PriceTaker]] = {
-        "year": {year: replace(taker, price=part.values) for year, part in prices.by_year().items()},
+        "year": {year: taker.in_one_year(part.values) for year, part in prices.by_year().items()},
         "discharge_duration_hours": {hours: taker.with_duration(hours) for hours in CURVE_DURATIONS},
         "efficiency": {efficiency: _with_efficiency(taker, efficiency) for efficiency in CURVE_EFFICIENCIES},
     }

@@ -8,7 +8,18 @@ from markets.assets import Store
 from markets.supply import ResidualSupply
 
 
-def least_cost(store, supply, hours, others_mw=None, *, integer, directions=None, min_fill=0.0, max_discharge_mwh=None):
+def least_cost(
+    store,
+    supply,
+    hours,
+    others_mw=None,
+    *,
+    integer,
+    directions=None,
+    min_fill=0.0,
+    max_discharge_mwh=None,
+    new_years=(),
+):
     """None if infeasible. The columns are charge, discharge, stock, 'is charging', and the MW on each stair."""
     steps, stairs = supply.steps, len(supply.price)
     others = np.zeros(steps) if others_mw is None else others_mw
@@ -19,6 +30,7 @@ def least_cost(store, supply, hours, others_mw=None, *, integer, directions=None
     lower = np.roll(upper, 1)
     lower[supply.start[:-1]] = floor
 
+    in_year = np.searchsorted(new_years, np.arange(steps), side="right") == np.arange(len(new_years) + 1)[:, None]
     one, keep = sparse.eye(steps), store.retention(hours)
     before = sparse.eye(steps, k=-1) + store.cyclic * sparse.eye(steps, k=steps - 1)
     opening = 0.0 if store.cyclic else max(store.initial_fill, min_fill) * store.energy_mwh
@@ -28,13 +40,15 @@ def least_cost(store, supply, hours, others_mw=None, *, integer, directions=None
         [one, -one, None, None, -sparse.coo_matrix((np.ones(stairs), (step, np.arange(stairs))))],
         [one, None, None, -store.charge_mw * one, None],
         [None, one, None, store.discharge_mw * one, None],
-        [None, sparse.coo_matrix(np.full((1, steps), hours)), None, None, None],
+        [None, sparse.coo_matrix(hours * in_year), None, None, None],
     ])  # fmt: skip
     free = np.full(steps, np.inf)
     exclusive = np.r_[np.zeros(steps), np.full(steps, store.discharge_mw)] if integer else np.r_[free, free]
-    total = np.inf if max_discharge_mwh is None else max_discharge_mwh
+    total = (np.inf if max_discharge_mwh is None else max_discharge_mwh) * in_year.mean(axis=1)
     rows = LinearConstraint(
-        matrix, np.r_[carried, floor - others, -free, -free, 0], np.r_[carried, floor - others, exclusive, total]
+        matrix,
+        np.r_[carried, floor - others, -free, -free, np.zeros(len(total))],
+        np.r_[carried, floor - others, exclusive, total],
     )
     sizes = [steps] * 4 + [stairs]
     low = np.repeat([0, 0, min_fill * store.energy_mwh, 0, 0], sizes)
