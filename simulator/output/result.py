@@ -30,7 +30,7 @@ class Result:
     finding: str
     """The answer, in a sentence."""
     summary: dict[str, Any] = field(repr=False)
-    """What `--json` prints. It opens with the version of its format."""
+    """What `--json` prints. It opens with the version of its format, and ends with the notices."""
     tables: Mapping[str, "pd.DataFrame"] = field(default_factory=dict, repr=False)
     """Each is saved as NAME.csv."""
     notices: tuple[str, ...] = ()
@@ -39,7 +39,7 @@ class Result:
     """What the study was called with, from which its report says how to repeat it."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "summary", plain({"format": FORMAT, **self.summary}))
+        object.__setattr__(self, "summary", plain({"format": FORMAT, **self.summary, "notices": self.notices}))
 
     @cached_property
     def report(self) -> Report:

@@ -20,7 +20,7 @@ def scenarios(as_json: Json = False) -> None:
     from simulator.output.result import FORMAT
 
     if as_json:
-        sys.stdout.write(json_text({"format": FORMAT, "scenarios": builtins()}))
+        sys.stdout.write(json_text({"format": FORMAT, "scenarios": builtins(), "notices": []}))
         return
     terminal.show(Table("Scenario", "", ["", "What it is"], list(builtins().items()), text_columns=2))
     terminal.say("\nPlay one with `flatspread run NAME`, or copy it to edit with `flatspread new NAME`.", style="dim")
