@@ -3,8 +3,9 @@
 All text is plain, as the user typed it; only that inside a figure is already escaped.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 
@@ -71,6 +72,8 @@ class Listing:
 
 
 Part = Chart | Table | Text | Listing
+Later = Callable[[], Iterable[Part | None]]
+"""Makes parts only when a page needs them, so that the terminal does not wait for them."""
 
 
 def _is_empty(part: Part) -> bool:
@@ -80,13 +83,14 @@ def _is_empty(part: Part) -> bool:
 @dataclass(frozen=True)
 class Section:
     title: str
-    parts: Sequence[Part | None]
+    parts: Sequence[Part | Later | None]
     """None stands for a part that this result has nothing for."""
     lead: str = ""
 
-    @property
+    @cached_property
     def shown(self) -> list[Part]:
-        return [part for part in self.parts if part and not _is_empty(part)]
+        made = (part for entry in self.parts for part in (entry() if callable(entry) else [entry]))
+        return [part for part in made if part and not _is_empty(part)]
 
 
 @dataclass(frozen=True)
@@ -101,4 +105,5 @@ class Report:
         return (part for part in self.parts() if isinstance(part, Chart))
 
     def brief(self) -> Iterator[Table | Text]:
-        return (part for part in self.parts() if isinstance(part, Table | Text) and part.brief)
+        parts = (part for section in self.sections for part in section.parts)
+        return (part for part in parts if isinstance(part, Table | Text) and part.brief and not _is_empty(part))

@@ -64,6 +64,8 @@ def sweep(
         as_json,
         default_out,
     )
+    if (reused := result.summary["reused"]) and not as_json:
+        terminal.say(f"Reused from an earlier sweep: {reused:,} of {result.summary['runs']:,} runs.")
     if result.summary["failed"] == result.summary["runs"]:
         raise NoAnswerError(f"every run failed. The first: {result.summary['rows'][0]['reason']}")
 

@@ -25,7 +25,7 @@ from simulator.output.charts.plot import (
     plot,
     shade,
 )
-from simulator.output.parts import Chart, KeyFigure, Part, Report, Section, Table, Text
+from simulator.output.parts import Chart, KeyFigure, Report, Section, Table
 from simulator.output.result import Result
 from simulator.output.wording import figure, money, without_folders
 
@@ -82,10 +82,7 @@ def report(result: Result) -> Report:
         keys += [KeyFigure("Lowest total cost", money(min(costs))), KeyFigure("Highest", money(max(costs)))]
     if len(done) > 1:
         charts = _charts(_grid(summary["vary"], done), fields, summary["command"])
-    reused = f"Reused from an earlier sweep: {summary['reused']:,} of {summary['runs']:,} runs." * bool(
-        summary["reused"]
-    )
-    tables: list[Part] = [_runs(done, list(summary["vary"]), fields), _failures(summary), Text([reused], brief=True)]
+    tables = [_runs(done, list(summary["vary"]), fields), _failures(summary)]
     return Report(keys, [Section("What changes", charts), Section("Every run", tables), _repeat(result)])
 
 

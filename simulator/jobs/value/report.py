@@ -9,7 +9,7 @@ from simulator.jobs.value import report_tables
 from simulator.jobs.value.schedule_chart import schedule_chart
 from simulator.output.charts.colours import COST, INK, STORAGE, assign, ordered
 from simulator.output.charts.plot import axis, columns, in_unit, line, magnitude, named_axis, plot, pointer, points
-from simulator.output.parts import Chart, KeyFigure, Part, Report, Section
+from simulator.output.parts import Chart, KeyFigure, Report, Section
 from simulator.output.result import Result
 from simulator.output.wording import figure, money, percent
 
@@ -29,25 +29,47 @@ VARIED = {
 
 def report(result: Result) -> Report:
     summary, tables = result.summary, result.tables
-    curves = tables["curves"].groupby("varied", sort=False) if "curves" in tables else []
-    verdict = [_price(tables["curve"], summary), _profit(tables["curve"], summary)] if "curve" in tables else []
-    shape = [_by_duration(tables["durations"], summary)] if "durations" in tables else []
-    shape.append(_by_efficiency(tables["efficiencies"], summary))
-    years: list[Part | None] = [_by_year(summary), report_tables.years(summary)]
-    ratings: list[Part | None] = [
-        report_tables.ratings(summary),
-        report_tables.limits(summary),
-        report_tables.durations(summary),
-    ]
+
+    def verdict() -> list[Chart | None]:
+        return [_price(tables["curve"], summary), _profit(tables["curve"], summary)] if "curve" in tables else []
+
+    def shapes() -> list[Chart]:
+        by_duration = [_by_duration(tables["durations"], summary)] if "durations" in tables else []
+        return [*by_duration, _by_efficiency(tables["efficiencies"], summary)]
+
+    def variants() -> list[Chart | None]:
+        return (
+            [_variants(*each) for each in tables["curves"].groupby("varied", sort=False)] if "curves" in tables else []
+        )
+
+    def trades() -> list[Chart]:
+        return [schedule_chart(tables["schedule"], summary["hours"], "Price, flows and stock")]
+
     return Report(
         _key_figures(summary),
         [
             Section(
-                "Does it pay?", [report_tables.operation(summary), *verdict, *years, report_tables.metrics(summary)]
+                "Does it pay?",
+                [
+                    report_tables.operation(summary),
+                    verdict,
+                    _by_year(summary),
+                    report_tables.years(summary),
+                    report_tables.metrics(summary),
+                ],
             ),
-            Section("What shape pays", [*shape, *ratings, report_tables.paying_durations(summary)]),
-            Section("Other stores and years", [_variants(varied, rows) for varied, rows in curves]),
-            Section("How it trades", [schedule_chart(tables["schedule"], summary["hours"], "Price, flows and stock")]),
+            Section(
+                "What shape pays",
+                [
+                    shapes,
+                    report_tables.ratings(summary),
+                    report_tables.limits(summary),
+                    report_tables.durations(summary),
+                    report_tables.paying_durations(summary),
+                ],
+            ),
+            Section("Other stores and years", [variants]),
+            Section("How it trades", [trades]),
             prices_section("value", result.arguments),
         ],
     )

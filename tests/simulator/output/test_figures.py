@@ -6,7 +6,6 @@ import shlex
 import subprocess
 import sys
 import tomllib
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +15,6 @@ import scenarios
 import simulator
 from simulator.output.charts import colours
 from simulator.output.parts import Listing
-from simulator.output.result import Result
 from simulator.output.wording import without_folders
 from tests.random_markets import random_market
 from tests.simulator.output.examples import NAMES, example, market, write_prices
@@ -195,14 +193,23 @@ def test_only_absolute_paths_lose_their_folders(text, expected):
     assert without_folders(text) == (expected or text)
 
 
-def test_a_result_with_no_report_still_saves_and_shows(tmp_path):
-    @dataclass(frozen=True, eq=False, kw_only=True)
-    class Other(Result):
-        command = "other"
+def test_a_result_with_no_charts_saves_no_page_and_shows_its_tables_in_a_notebook(tmp_path):
+    (tmp_path / "prices.csv").write_text("1 < 2\n10\n20\n", encoding="utf-8")
+    result = simulator.read(tmp_path / "prices.csv")
+    assert [path.name for path in result.save(tmp_path / "out")] == ["summary.json"]
+    page = html.unescape(result._repr_html_())
+    assert result.figures() == {}
+    assert "1 &lt; 2</th>" in page
+    assert "<script" not in page
 
-    result = Other(name="x", finding="1 < 2", summary={})
-    assert [path.name for path in result.save(tmp_path)] == ["summary.json"]
-    assert (result.figures(), result._repr_html_()) == ({}, "<p>1 &lt; 2</p>")
+
+def test_the_terminal_and_the_page_show_the_same_cells(flatspread):
+    screen = flatspread("compare", "one-day", "--out", "out").out
+    page = html.unescape(Path("out/report.html").read_text(encoding="utf-8"))
+    tables = [part for part in simulator.compare(scenarios.load("one-day")).report.brief() if part.kind == "table"]
+    cells = {cell for table in tables for row in table.rows for cell in row}
+    assert "price_maker" in cells
+    assert all(cell in screen and f">{cell}</td>" in page for cell in cells)
 
 
 def test_another_process_writes_the_same_bytes_without_importing_plotly(tmp_path):
