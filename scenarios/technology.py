@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from markets.assets import Store
 from markets.errors import InputError, suggest
 from markets.valuation.finance import Costs
+from markets.valuation.returns import kept_share
 from scenarios import limits
 from scenarios.problems import checked
 from scenarios.schema import Amount, Table
@@ -24,6 +25,14 @@ Years = Annotated[float, Field(ge=0.01, le=1000)]
 TechnologySource = str | os.PathLike[str] | Mapping[str, Any]
 
 BUILT_IN: Mapping[str, Mapping[str, float]] = {
+    "battery": {
+        "round_trip_efficiency": 0.88,
+        "investment_per_kw": 150.0,
+        "investment_per_kwh": 180.0,
+        "upkeep_per_kw_year": 8.0,
+        "lifetime_years": 15.0,
+        "fade_per_year": 0.02,
+    },
     "pumped_hydro": {
         "round_trip_efficiency": 0.75,
         "investment_per_kw": 1000.0,
@@ -38,7 +47,7 @@ BUILT_IN: Mapping[str, Mapping[str, float]] = {
         "upkeep_per_kw_year": 2.5,
     },
 }
-"""Efficiencies and the fuel cost are those of Larsen working paper 24 (2009). The other costs are assumed."""
+"""The efficiencies and the fuel cost of the last two are from Larsen working paper 24 (2009). The rest is assumed."""
 
 
 class CostTable(Table):
@@ -64,6 +73,7 @@ class Technology(CostTable):
     round_trip_efficiency: RoundTrip
     variable_cost: Amount = 0.0
     self_discharge_per_hour: Rate = 0.0
+    fade_per_year: Rate = 0.0
 
     @model_validator(mode="after")
     def _power_is_priced_once(self) -> Self:
@@ -78,6 +88,11 @@ class Technology(CostTable):
         for side in ("investment_per_charge_kw", "investment_per_discharge_kw"):
             given[side] = self.investment_per_kw / 2 if given[side] is None else given[side]
         return Costs(**given)
+
+    @property
+    def kept_share(self) -> float:
+        """The share of its first year's profit that it keeps, on average over its life."""
+        return kept_share(self.fade_per_year, self.lifetime_years, self.discount_rate)
 
     def store(self, charge_mw: float, discharge_mw: float, energy_mwh: float, initial_fill: float | str) -> Store:
         """`initial_fill` is a share, or "cyclic"."""

@@ -1,7 +1,7 @@
 """What an investment must earn, and the levelized metrics that set it against what a store does earn."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 KW_PER_MW = 1000.0
@@ -59,6 +59,11 @@ class Costs:
     tax_credit: float = 0.0
     depreciation_years: float | None = None
     """By default the lifetime."""
+
+    def times(self, factor: float) -> "Costs":
+        """Every investment and the upkeep multiplied, on the same terms."""
+        sums = ("investment_per_charge_kw", "investment_per_discharge_kw", "investment_per_kwh", "upkeep_per_kw_year")
+        return replace(self, **{name: factor * getattr(self, name) for name in sums})
 
     def investment(self, charge_mw: float, discharge_mw: float, energy_mwh: float) -> float:
         power = self.investment_per_charge_kw * charge_mw + self.investment_per_discharge_kw * discharge_mw

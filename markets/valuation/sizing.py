@@ -34,6 +34,8 @@ class Sizing:
     costs: Costs
     budget: float
     hours: Sequence[float] = HOURS
+    kept_share: float = 1.0
+    """Of the first year's profit, on average over the life of a store that fades."""
 
     def store(self, charge_hours: float, discharge_hours: float) -> Store:
         """The store that costs the budget, fills from empty in `charge_hours` and empties in `discharge_hours`."""
@@ -44,7 +46,7 @@ class Sizing:
 
     def shape(self, charge_hours: float, discharge_hours: float) -> Shape:
         taker = replace(self.taker, store=self.store(charge_hours, discharge_hours))
-        store, gross = taker.store, taker.operate().accounts.profit / taker.years
+        store, gross = taker.store, self.kept_share * taker.operate().accounts.profit / taker.years
         net = gross - self.costs.upkeep(store.charge_mw, store.discharge_mw)
         ratings = store.charge_mw, store.discharge_mw, store.energy_mwh
         return Shape(charge_hours, discharge_hours, *ratings, gross, net, net / self.costs.capital_charge(self.budget))
@@ -64,5 +66,5 @@ class Sizing:
 
     def _ceiling(self, charge_hours: float, discharge_hours: float) -> float:
         store = self.store(charge_hours, discharge_hours)
-        gross = replace(self.taker, store=store).profit_ceiling() / self.taker.years
+        gross = self.kept_share * replace(self.taker, store=store).profit_ceiling() / self.taker.years
         return gross - self.costs.upkeep(store.charge_mw, store.discharge_mw)

@@ -17,7 +17,7 @@ def size(
     reading: Reading,
     changes: Changes,
     technology: Annotated[
-        str, typer.Option(metavar="NAME", help="pumped_hydro, caes or a TOML file.")
+        str, typer.Option(metavar="NAME", help="battery, pumped_hydro, caes or a TOML file.")
     ] = "pumped_hydro",
     budget: Annotated[float, number("The overnight investment. Default: 100e6.")] = 100e6,
     tariff: Tariff = 0.0,

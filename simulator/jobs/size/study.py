@@ -11,11 +11,12 @@ from markets.errors import InputError
 from markets.valuation.price_taker import PriceTaker
 from markets.valuation.sizing import HOURS, Shape, Sizing
 from scenarios.schema import Number, Positive, Share, Table
-from scenarios.technology import BUILT_IN, TechnologySource, load_technology
+from scenarios.technology import TechnologySource, load_technology
 from simulator.jobs.value.prices import PRICE_TAKER_WARNING, Prices, PriceSource, load_prices
 from simulator.jobs.value.tables import LazyTables, schedule
 from simulator.jobs.value.technology_options import (
     TechnologyOptions,
+    assumed_costs,
     assumed_finance,
     checked_options,
     overridden,
@@ -65,7 +66,8 @@ def size(
     """Spend the budget on each pair of `hours` to charge and to discharge, and rank the stores by yearly net profit.
 
     `prices` is a data file, "synthetic", a pandas Series or an array, per MWh. `technology` is "pumped_hydro", "caes",
-    a TOML file or its keys; `options` replace its figures. ROIC is the present value of net profit over the budget.
+    "battery", a TOML file or its keys; `options` replace its figures. ROIC is the present value of net profit over the
+    budget.
     """
     given = {"budget": budget, "tariff": tariff, "hours": list(hours), "initial_fill": initial_fill}
     settings, (changes, reading) = checked_options(_SizeOptions, given), split_options(options)
@@ -77,7 +79,7 @@ def size(
     series = load_prices(prices, reading)
     store = chosen.store(1.0, 1.0, 1.0, settings.initial_fill)
     taker = PriceTaker(store, series.values, series.step_hours, settings.tariff)
-    sizing = Sizing(taker, chosen.costs, settings.budget, sorted(set(settings.hours)))
+    sizing = Sizing(taker, chosen.costs, settings.budget, sorted(set(settings.hours)), chosen.kept_share)
 
     shapes, pairs = [], sizing.pairs()
     for number, pair in enumerate(pairs, 1):
@@ -98,9 +100,12 @@ def size(
         "pays": best.roic >= 1,
         **rows,
     }
-    built_in = isinstance(technology, str) and technology in BUILT_IN
-    assumed = [f"The built-in costs of {chosen.name} are assumed; give your own in a file."] if built_in else []
-    notices = [*series.notices(), *assumed, *assumed_finance(chosen), *_edge_notice(sizing, best), PRICE_TAKER_WARNING]
+    notices = [*series.notices(), *assumed_costs(technology, changes), *assumed_finance(chosen)]
+    if chosen.fade_per_year:
+        notices.append(
+            f"As it fades, profits are a mean over its life: {percent(chosen.kept_share)} of the first year's."
+        )
+    notices += [*_edge_notice(sizing, best), PRICE_TAKER_WARNING]
     operation = replace(taker, store=sizing.store(*best[:2])).operate()
     makers = {name: table.copy for name, table in {"shapes": [s._asdict() for s in shapes], **rows}.items() if table}
     return SizeResult(

@@ -13,9 +13,12 @@ from markets.valuation.price_taker import PriceTaker
 from scenarios.schema import Amount, Number, Share, Table
 from scenarios.technology import CostTable, Technology, TechnologySource, load_technology
 from simulator.jobs.value.prices import Prices
-from simulator.jobs.value.technology_options import assumed_finance, flag, overridden
+from simulator.jobs.value.technology_options import assumed_costs, assumed_finance, flag, overridden
+from simulator.output.wording import percent
 
 MAX_RIVALS = 10
+OVER_TIME = ("lifetime_years", "discount_rate", "fade_per_year")
+"""These go with either kind of cost."""
 
 
 class ValueOptions(Table):
@@ -57,10 +60,11 @@ class ValueOptions(Table):
 @dataclass(frozen=True, eq=False)
 class Case:
     taker: PriceTaker
+    technology: Technology
     costs: Costs | None
-    """Where the fixed cost follows from the ratings."""
+    """Where the fixed cost follows from the ratings. Like `fixed_cost`, raised to make up for any fade."""
     fixed_cost: float | None
-    """Per year."""
+    """What the first year must earn: the yearly fixed cost, over the share of profit that fade leaves."""
     rivals: Mapping[str, tuple[PriceTaker, Costs]]
     """Other technologies, at the same power ratings."""
     notices: Sequence[str]
@@ -76,7 +80,8 @@ def build_case(
     base = Technology(name="store", round_trip_efficiency=1.0) if source is None else load_technology(source)
     technology = overridden(base, changes)
     taker, costs = options.taker(technology, prices), _costs(technology, options, changes)
-    store, notices = taker.store, assumed_finance(technology) if costs else []
+    store, notices = taker.store, assumed_costs(source, changes) if costs else []
+    notices += assumed_finance(technology) if costs or options.fixed_cost is not None else []
     if options.energy_mwh is None:
         notices.append(f"No --energy-mwh was given, so the store holds {store.energy_mwh:g} MWh.")
     if source is None and "round_trip_efficiency" not in changes:
@@ -89,25 +94,38 @@ def build_case(
             "its ratings. Give --technology, or --investment-per-kw and --investment-per-kwh, and no --fixed-cost."
         )
     rivals: dict[str, tuple[PriceTaker, Costs]] = {}
-    for rival in map(load_technology, compare):
+    for other in compare:
+        rival = load_technology(other)
         if rival.name in (store.name, *rivals):
             raise InputError(f"--compare: two technologies are named {rival.name!r}. Give one another `name`.")
-        rivals[rival.name] = replace(taker, store=options.taker(rival, prices).store), rival.costs
-        notices += assumed_finance(rival)
+        rivals[rival.name] = (
+            replace(taker, store=options.taker(rival, prices).store),
+            rival.costs.times(1 / rival.kept_share),
+        )
+        notices += [*assumed_costs(other, {}), *assumed_finance(rival)]
     fixed_cost = (
         costs.fixed_cost(store.charge_mw, store.discharge_mw, store.energy_mwh) if costs else options.fixed_cost
     )
-    return Case(taker, costs, fixed_cost, rivals, notices)
+    if fixed_cost is not None and technology.fade_per_year:
+        kept = technology.kept_share
+        costs, fixed_cost = costs and costs.times(1 / kept), fixed_cost / kept
+        notices.append(
+            f"Fading by {percent(technology.fade_per_year)} a year, it earns {percent(kept)} of its first year's "
+            "profit on average. Profits here are the first year's; the tables raise the fixed cost to make up for it."
+        )
+    return Case(taker, technology, costs, fixed_cost, rivals, notices)
 
 
 def _costs(technology: Technology, options: ValueOptions, changes: Mapping[str, float]) -> Costs | None:
-    given = [flag(key) for key in changes if key in CostTable.model_fields]
+    given = [key for key in changes if key in (*CostTable.model_fields, *OVER_TIME)]
     if options.fixed_cost is not None:
-        if given:
-            raise InputError(f"{given[0]}: has no effect beside --fixed-cost, which is the whole yearly cost.")
+        for key in (key for key in given if key not in OVER_TIME):
+            raise InputError(f"{flag(key)}: has no effect beside --fixed-cost, which is the whole yearly cost.")
         return None
     if technology.costs.fixed_cost(1.0, 1.0, 1.0) > 0:
         return technology.costs
     if given:
-        raise InputError(f"{given[0]}: needs a cost above zero, from --investment-per-kw or --investment-per-kwh.")
+        raise InputError(
+            f"{flag(given[0])}: needs a cost above zero, from --investment-per-kw or --investment-per-kwh."
+        )
     return None

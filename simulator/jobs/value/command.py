@@ -27,7 +27,7 @@ def value(
     max_cycles: Annotated[float | None, number("Limit on equivalent full cycles a year.")] = None,
     fixed_cost: Annotated[float | None, number("Per year, for the whole unit.")] = None,
     technology: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Efficiency and costs from pumped_hydro, caes or a TOML file.")
+        str | None, typer.Option(metavar="NAME", help="Figures from battery, pumped_hydro, caes or a TOML file.")
     ] = None,
     compare: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Another technology to set against it. Repeatable.")

@@ -52,6 +52,7 @@ def report(result: Result) -> Report:
                 "Does it pay?",
                 [
                     report_tables.operation(summary),
+                    report_tables.returns(summary),
                     verdict,
                     _by_year(summary),
                     report_tables.years(summary),
@@ -130,7 +131,7 @@ def _profit(curve: "pd.DataFrame", summary: Summary) -> Chart | None:
 def _by_year(summary: Summary) -> Chart | None:
     if not (years := summary["years"]):
         return None
-    profits, cost = [year["profit_per_year"] for year in years], summary.get("fixed_cost_per_year")
+    profits, cost = [year["profit_per_year"] for year in years], summary.get("required_profit_per_year")
     size, unit = magnitude([*profits, cost or 0])
     traces = [columns("Profit", range(len(years)), np.array(profits) / size, STORAGE, unit=unit)]
     if cost is not None:
@@ -173,7 +174,7 @@ def _by_efficiency(table: "pd.DataFrame", summary: Summary) -> Chart:
     share, units = 100 * table["efficiency"], ("%", in_unit("a year", unit))
     own = [100 * summary["store"]["round_trip_efficiency"]], [summary["profit_per_year"] / size]
     traces = [line("Profit", share, table["profit_per_year"] / size, STORAGE, units=units, width=3, dots=True)]
-    if (cost := summary.get("fixed_cost_per_year")) is not None:
+    if (cost := summary.get("required_profit_per_year")) is not None:
         traces.append(line("Fixed cost", share, [cost / size] * len(share), COST, units=units, dash="dash"))
     traces.append(points("This store", *own, INK, units=units))
     y = axis(in_unit("Profit a year", unit), rangemode="tozero")

@@ -29,6 +29,23 @@ def operation(summary: Summary) -> Text:
     return Text([line], brief=True)
 
 
+def returns(summary: Summary) -> Table | None:
+    if summary["net_present_value"] is None:
+        return None
+    rows = [[f"Net present value at {percent(summary['discount_rate'])}", money(summary["net_present_value"])]]
+    if summary["investment"]:
+        payback = summary["payback_years"]
+        rows += [
+            ["Internal rate of return", percent(summary["internal_rate_of_return"])],
+            ["Payback, not discounted", "never" if payback is None else f"{figure(payback)} years"],
+            ["Overnight investment", money(summary["investment"])],
+        ]
+    title = f"If all {summary['lifetime_years']:g} years have these prices"
+    return Table(
+        title, "More storage would flatten them: `flatspread pathway` follows that.", ["", "Value"], rows, brief=True
+    )
+
+
 def metrics(summary: Summary) -> Table:
     sides = {"Available": "aa", "Required": "ra"} if "raop" in summary else {"Available": "aa"}
     rows = [

@@ -1,7 +1,7 @@
 """What one small store earns at given prices, what it would need to earn, and why."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Unpack
 
@@ -10,9 +10,10 @@ import numpy as np
 from markets.valuation.durations import DurationCurve, profit_threshold_hours
 from markets.valuation.finance import crossing_hours
 from markets.valuation.price_taker import Frontier, Operation
+from markets.valuation.returns import CashFlows, fading
 from scenarios.technology import TechnologySource
 from simulator.jobs.value import tables
-from simulator.jobs.value.case import Case, ValueOptions, build_case
+from simulator.jobs.value.case import OVER_TIME, Case, ValueOptions, build_case
 from simulator.jobs.value.prices import PRICE_TAKER_WARNING, PriceSource, load_prices
 from simulator.jobs.value.technology_options import TechnologyOptions, checked_options, split_options
 from simulator.output.result import Result
@@ -78,6 +79,7 @@ def value(
     summary = {
         **_trade(case, operation),
         **_verdict(case, frontier, operation),
+        **_returns(case, operation.accounts.profit / case.taker.years),
         **_reasons(operation),
         **_paying_durations(curves),
         "years": tables.by_year(case, series, progress),
@@ -136,9 +138,32 @@ def _verdict(case: Case, frontier: Frontier, operation: Operation) -> dict[str, 
     if case.fixed_cost is None:
         return {}
     return {
-        "fixed_cost_per_year": case.fixed_cost,
+        "fixed_cost_per_year": case.fixed_cost * case.technology.kept_share,
+        "required_profit_per_year": case.fixed_cost,
         "pays": operation.accounts.profit >= case.fixed_cost * case.taker.years,
         "break_even_discharge_hours": tables.break_even_hours(frontier, case.fixed_cost),
+    }
+
+
+def _returns(case: Case, profit: float) -> dict[str, Any]:
+    """As an investment, if every year has these prices. A bare fixed cost has no outlay to earn a return on."""
+    if case.fixed_cost is None:
+        return dict.fromkeys(("net_present_value", "internal_rate_of_return", "payback_years"))
+    technology, store = case.technology, case.taker.store
+    terms = technology.costs
+    if case.costs:
+        investment = terms.investment(store.charge_mw, store.discharge_mw, store.energy_mwh)
+        upkeep = terms.upkeep(store.charge_mw, store.discharge_mw)
+    else:
+        investment, upkeep, terms = 0.0, case.fixed_cost * technology.kept_share, replace(terms, tax_rate=0.0)
+    faded, level = (fading(fade, terms.lifetime_years, terms.discount_rate) for fade in (technology.fade_per_year, 0))
+    flows = CashFlows.of(terms, investment, profit * faded - upkeep * level)
+    return {
+        "net_present_value": flows.net_present_value(terms.discount_rate),
+        "internal_rate_of_return": flows.internal_rate_of_return(),
+        "payback_years": flows.payback_years(),
+        "investment": investment or None,
+        **{key: getattr(technology, key) for key in OVER_TIME},
     }
 
 
@@ -194,13 +219,17 @@ def _gap_notice(operation: Operation) -> list[str]:
 
 
 def _finding(summary: Mapping[str, Any]) -> str:
-    profit, fixed_cost, years = summary["profit_per_year"], summary.get("fixed_cost_per_year"), summary["years"]
+    profit, fixed_cost, years = summary["profit_per_year"], summary.get("required_profit_per_year"), summary["years"]
     if not summary["charged_mwh"] and not summary["discharged_mwh"]:
         return "The store never trades: within its ratings and limits, no price spread covers its losses and costs."
     if fixed_cost is None:
         reach = "so it pays at any fixed cost below that" if profit > 0 else "so it does not pay even if it is free"
         return f"The store earns {money(profit)} a year, {reach}."
     against = f"it earns {money(profit)} a year against a fixed cost of {money(fixed_cost)}"
+    if summary["fade_per_year"]:
+        cost = money(summary["fixed_cost_per_year"])
+        against = f"it earns {money(profit)} in its first year and, as it fades, needs {money(fixed_cost)} then"
+        against += f" to cover a fixed cost of {cost} a year"
     paying = sum(row["net_profit_per_year"] >= 0 for row in years)
     record = f" It covers that cost in {paying} of {len(years)} years." if years else ""
     if summary["pays"]:

@@ -24,6 +24,7 @@ _OPTIONS = {
     "efficiency": number("Round trip, as a fraction; above 1 if it burns fuel.", "SHARE"),
     "variable_cost": number("Fuel and wear per MWh discharged."),
     "self_discharge": number("Share of the stock lost in an hour.", "SHARE"),
+    "fade_per_year": number("Share of its MW and MWh that it loses each year.", "SHARE"),
     "investment_per_kw": number("Overnight cost of power, half for each side."),
     "investment_per_charge_kw": number("Overnight cost of the charging side alone."),
     "investment_per_discharge_kw": number("Overnight cost of the discharging side alone."),

@@ -8,7 +8,7 @@ from markets.errors import InputError, suggest
 from scenarios import ReadOptions
 from scenarios.problems import checked
 from scenarios.schema import Amount, Table
-from scenarios.technology import CostTable, Rate, RoundTrip, Technology
+from scenarios.technology import BUILT_IN, CostTable, Rate, RoundTrip, Technology, TechnologySource
 
 AnyTable = TypeVar("AnyTable", bound=Table)
 
@@ -22,6 +22,7 @@ class TechnologyOptions(ReadOptions, total=False):
     efficiency: float | None
     variable_cost: float | None
     self_discharge: float | None
+    fade_per_year: float | None
     investment_per_kw: float | None
     investment_per_charge_kw: float | None
     investment_per_discharge_kw: float | None
@@ -39,6 +40,7 @@ class _Overrides(CostTable):
     efficiency: RoundTrip = 1.0
     variable_cost: Amount = 0.0
     self_discharge: Rate = 0.0
+    fade_per_year: Rate = 0.0
 
 
 def flag(option: str) -> str:
@@ -71,6 +73,18 @@ def overridden(technology: Technology, changes: Mapping[str, float]) -> Technolo
         raise InputError("--investment-per-kw: has no effect when each side has its own investment. Leave it out.")
     cleared = dict.fromkeys(sides) if "investment_per_kw" in changes else {}
     return technology.model_copy(update={**cleared, **changes})
+
+
+def assumed_costs(source: TechnologySource | None, changes: Mapping[str, float]) -> list[str]:
+    """A notice, if a built-in cost goes into the answer."""
+    if not isinstance(source, str) or source not in BUILT_IN:
+        return []
+    kept = [
+        f"{flag(key)} {n:g}"
+        for key, n in BUILT_IN[source].items()
+        if key in _Overrides.model_fields and key not in {*changes, "variable_cost"}
+    ]
+    return [f"The built-in costs of {source} are assumed ({', '.join(kept)}); give your own."] if kept else []
 
 
 def assumed_finance(technology: Technology) -> list[str]:
