@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from markets.assets import Flags, Floats, Ints
+from markets.assets import HOURS_PER_YEAR, Flags, Floats, Ints
 
 DAY_S = 86_400
 
@@ -59,11 +59,37 @@ class LocalTime:
         whole[-1] &= last < after
         return whole
 
+    def whole_years(self) -> dict[str, slice]:
+        """The steps of each calendar year that the run covers, give or take two days.
+
+        With fewer than two of those, years run from the first step: one from July 2023 is called 2023/24.
+        Without dates they count from 1.
+        """
+        least = (365 - 2) * 24 / self.step_hours
+        if self.start is None:
+            labels = np.arange(self.steps) * self.step_hours // HOURS_PER_YEAR + 1
+            return {f"{label:.0f}": steps for label, steps in _spans(labels, least).items()}
+        clock = self._clock_s[1:-1].astype("datetime64[s]")
+        if self.timezone is None:  # a download starts at local midnight
+            clock = clock + (self.start + np.timedelta64(12, "h")).astype("datetime64[D]").astype(np.int64) * DAY_S
+        calendar = _spans(clock.astype("datetime64[Y]").astype(np.int64) + 1970, least)
+        if len(calendar) > 1:
+            return {str(year): steps for year, steps in calendar.items()}
+        shifted = clock - (clock[0] - clock[0].astype("datetime64[Y]"))
+        years = _spans(shifted.astype("datetime64[Y]").astype(np.int64) + 1970, least)
+        return {f"{year}/{(year + 1) % 100:02}": steps for year, steps in years.items()}
+
     def mean_daily_spread(self, price: Floats) -> float:
         """The mean over whole days of the highest price less the lowest. With no whole day, that of the run."""
         spreads = np.maximum.reduceat(price, self.day_starts) - np.minimum.reduceat(price, self.day_starts)
         whole = self.whole_days
         return float(spreads[whole].mean() if whole.any() else np.ptp(price))
+
+
+def _spans(labels: np.ndarray, least: float) -> dict[int, slice]:
+    """The steps of each label, in rising labels, that has at least so many."""
+    found = zip(*np.unique(labels, return_index=True, return_counts=True), strict=True)
+    return {int(label): slice(first, first + count) for label, first, count in found if count >= least}
 
 
 def utc_offsets_s(utc_s: Ints, timezone: str) -> Ints:

@@ -21,6 +21,7 @@ from markets.solvers.one_store.plans import best_profit, plan_convex, plan_exact
 from markets.supply import flat_supply
 
 MAX_ATTEMPTS = 200
+BOTH_WAYS = "no schedule was found in which each store goes one way in each step."
 RETHINKS = 3
 """How often directions that were already fixed may be chosen afresh."""
 
@@ -33,28 +34,39 @@ def foresee(market: Market, start: Solved | None = None) -> Solved:
 
 def one_way(solve: Callable[[StoreDirections, Solved | None], Solved], entrants: Sequence[Store] = ()) -> Solved:
     """Call a convex solver, `solve(allowed, start)`, until no store in its answer goes both ways in one step."""
-    allowed: dict[str, Directions] = {}
+    allowed: StoreDirections = {}
     relaxed = solved = solve(allowed, None)
     for attempt in range(MAX_ATTEMPTS):
-        market, schedule = solved.market, solved.schedule
-        plans = {
-            s.name: spilling_late(s, schedule.plans[s.name].netted(s), market.step_hours) for s in market.trading_stores
-        }
-        burning = _burning(solved, plans)
-        answer = replace(solved, schedule=replace(schedule, plans=plans))
-        if not allowed and not burning.any():
-            return answer
-        rethink = attempt <= RETHINKS
-        exact = _exact_in_turn(solved, plans) if rethink else answer
-        gain = _with_permits(solved) - _with_permits(exact)
-        content = gain <= 1e-9 * abs(schedule.cost) and not (rethink and _held_out(solved, entrants, allowed))
-        if content and not burning.any():
-            bound = relaxed.schedule.cost + relaxed.market.fixed_cost - market.fixed_cost
-            return replace(answer, schedule=replace(answer.schedule, lower_bound=min(bound, schedule.cost)))
-        steps = burning | (schedule.price < 0)
-        allowed = _choose_directions(exact, entrants, steps, allowed, rethink)
-        solved = solve(allowed, exact)
-    raise NoAnswerError("no schedule was found in which each store goes one way in each step.")
+        solved, directions = review(solved, relaxed, allowed, entrants, attempt)
+        if directions is None:
+            return solved
+        solved = solve(allowed := directions, solved)
+    raise NoAnswerError(BOTH_WAYS)
+
+
+def review(
+    solved: Solved, relaxed: Solved, allowed: StoreDirections, entrants: Sequence[Store], attempt: int
+) -> tuple[Solved, StoreDirections | None]:
+    """The answer and None, if each store goes one way at a time. Else a start and directions for the next attempt.
+
+    `solved` is the convex answer within `allowed`, and `relaxed` the one with no direction fixed.
+    """
+    market, schedule = solved.market, solved.schedule
+    plans = {
+        s.name: spilling_late(s, schedule.plans[s.name].netted(s), market.step_hours) for s in market.trading_stores
+    }
+    burning = _burning(solved, plans)
+    answer = replace(solved, schedule=replace(schedule, plans=plans))
+    if not allowed and not burning.any():
+        return answer, None
+    rethink = attempt <= RETHINKS
+    exact = _exact_in_turn(solved, plans) if rethink else answer
+    gain = _with_permits(solved) - _with_permits(exact)
+    content = gain <= 1e-9 * abs(schedule.cost) and not (rethink and _held_out(solved, entrants, allowed))
+    if content and not burning.any():
+        bound = relaxed.schedule.cost + relaxed.market.fixed_cost - market.fixed_cost
+        return replace(answer, schedule=replace(answer.schedule, lower_bound=min(bound, schedule.cost))), None
+    return exact, _choose_directions(exact, entrants, burning | (schedule.price < 0), allowed, rethink)
 
 
 def _with_permits(solved: Solved) -> float:
