@@ -9,6 +9,9 @@ from markets.settlement import Record, payment_per_mw_year
 from markets.solvers.one_store.plans import best_profit, plan_convex
 from markets.supply import flat_supply
 
+FREE_YARDSTICK = 1000.0
+"""Per MW-year, for a technology that has no fixed cost."""
+
 
 class Investor(mesa.Agent):
     """Stands for everyone who could build one technology: a storage entrant, or a generator with `invest`."""
@@ -16,9 +19,11 @@ class Investor(mesa.Agent):
     def __init__(self, model: mesa.Model, technology: Plant | Store, market: Market) -> None:
         super().__init__(model)
         self.name, self.technology = technology.name, technology
-        self.capacity_mw = technology.capacity_mw if isinstance(technology, Plant) else 0.0
+        self.capacity_mw = technology.capacity_mw if isinstance(technology, Plant) else technology.investment.min_mw
         self.hurdle_per_mw_year = technology.fixed_cost_per_mw_year - payment_per_mw_year(market, technology)
         """What a MW must earn in the auction: its fixed cost, less any capacity payment."""
+        self.yardstick = technology.fixed_cost_per_mw_year or FREE_YARDSTICK
+        """What its profit left is measured against."""
         self._market = market
 
     @property

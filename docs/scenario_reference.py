@@ -31,6 +31,7 @@ SECTIONS = {
     "`[[stores]]` and `[[entrants]]`": schema.StorageTable,
     "`[[stores]]` only": schema.StoreTable,
     "`[[entrants]]` only": schema.EntrantTable,
+    "Investment: `[[entrants]]` and `[[generators]]`": schema.InvestmentTable,
     "`[[services]]`": schema.ServiceTable,
     "`[entry]`": schema.EntryTable,
     "`[uncertainty]`": schema.UncertaintyTable,
@@ -61,7 +62,8 @@ def default(field: FieldInfo) -> str:
 
 
 def section(title: str, table: type[BaseModel]) -> str:
-    common = schema.StorageTable.model_fields if schema.StorageTable in table.__bases__ else {}
+    shared = (base for base in (schema.StorageTable, schema.InvestmentTable) if base in table.__bases__)
+    common = {key: field for base in shared for key, field in base.model_fields.items()}
     rows = [
         f"| `{key}` | {default(field)} | {'Series. ' * ('SeriesFile' in str(field.annotation))}{field.description} |"
         for key, field in table.model_fields.items()

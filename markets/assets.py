@@ -8,6 +8,8 @@ from typing import Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from markets.investment import Investment
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -54,6 +56,7 @@ class Plant:
     commitment: Commitment | None = None
     given_mw: Floats | None = field(default=None, repr=False)
     """`available_mw` to the last bit, where given: through `capacity_mw`, rounding would tie it to its peak."""
+    investment: Investment = field(default_factory=Investment)
 
     def __post_init__(self) -> None:
         given, product = self.given_mw, self.capacity_mw * self.availability
@@ -136,6 +139,7 @@ class Store:
     """What flows into the stock: a value for each step, or a single one."""
     services: tuple[str, ...] | None = None
     """The names of the services that it may sell. None is all."""
+    investment: Investment = field(default_factory=Investment)
 
     def __post_init__(self) -> None:
         if self.efficiencies:

@@ -114,12 +114,12 @@ class Market:
         return (*(plant for plant in self.plants if plant.invest), *self.entrants)
 
     def built(self, capacity_mw: Mapping[str, float]) -> Self:
-        """The market once these capacities stand. An entrant that is not named becomes a store of 0 MW."""
+        """The market once these capacities stand. An entrant that is not named stands at its `min_mw`."""
         plants = tuple(
             replace(plant, capacity_mw=capacity_mw[plant.name]) if plant.name in capacity_mw else plant
             for plant in self.plants
         )
-        entered = tuple(unit.scaled(capacity_mw.get(unit.name, 0.0)) for unit in self.entrants)
+        entered = tuple(unit.scaled(capacity_mw.get(unit.name, unit.investment.min_mw)) for unit in self.entrants)
         return replace(self, plants=plants, stores=self.stores + entered, entrants=())
 
     def with_permits(self, permit_price: float) -> Self:

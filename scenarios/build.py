@@ -15,6 +15,7 @@ from markets.local_time import utc_offsets_s
 from markets.market import Market, Regulation, Uncertainty
 from scenarios import limits, synthetic
 from scenarios.schema import (
+    EntrantTable,
     GeneratorTable,
     ScenarioFile,
     Series,
@@ -53,7 +54,7 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
         step_hours=timeline.step_minutes / 60,
         plants=tuple(_plant(table, timeline.values) for table in spec.generators),
         stores=tuple(_standing_store(table, timeline.values) for table in spec.stores),
-        entrants=tuple(_store(table, 1.0, 1.0, table.hours) for table in spec.entrants),
+        entrants=tuple(_entrant(table) for table in spec.entrants),
         co2_price=spec.market.co2_price,
         regulation=Regulation(**spec.regulation.model_dump()),
         uncertainty=uncertainty,
@@ -65,7 +66,7 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
         market = replace(market, services=services)
     if spec.market.timezone and market.start is None:
         notices += ("market.timezone is not used: the series have no dates, so the first step starts at midnight.",)
-    return market, timeline.notices + notices + _inferred_notices(spec, market)
+    return market, timeline.notices + notices + _inferred_notices(spec, market) + _standing_notices(spec)
 
 
 def _timezone(spec: ScenarioFile) -> str | None:
@@ -176,7 +177,7 @@ def _range_hint(key: str, quantity: str, value: float) -> str:
 
 def _plant(table: GeneratorTable, values: Mapping[str, Floats]) -> Plant:
     prefix = f"generators.{table.name}"
-    capacity_mw = table.capacity_mw or 0.0
+    capacity_mw = table.min_mw if table.capacity_mw is None else table.capacity_mw
     availability = values.get(f"{prefix}.availability", constant(1.0))
     if table.available_mw is not None:
         available_mw = values[f"{prefix}.available_mw"]
@@ -198,8 +199,9 @@ def _plant(table: GeneratorTable, values: Mapping[str, Floats]) -> Plant:
         last_block_cost=last,
         blocks=table.blocks,
         co2_t_per_mwh=table.co2_t_per_mwh,
-        fixed_cost_per_mw_year=table.fixed_cost_per_mw_year,
+        fixed_cost_per_mw_year=table.cost_per_mw_year,
         invest=table.invest,
+        investment=table.investment,
         renewable=_has_series(table) and not _sign_of_fuel(table, first)
         if table.renewable is None
         else table.renewable,
@@ -232,9 +234,25 @@ def _inferred_notices(spec: ScenarioFile, market: Market) -> tuple[str, ...]:
     return (f"{notice} To settle it, give renewable = true or false.",) if signs else ()
 
 
+def _standing_notices(spec: ScenarioFile) -> tuple[str, ...]:
+    names = [
+        t.name for t in spec.generators if t.invest and t.capacity_mw and t.capacity_mw not in (t.min_mw, t.max_mw)
+    ]
+    notice = (
+        f"Beside invest = true, capacity_mw counts only with --no-entry: {', '.join(names):.300}. "
+        "Give min_mw for a plant that stands in any case, and max_mw for one that may retire."
+    )
+    return (notice,) if names else ()
+
+
 def _standing_store(table: StoreTable, values: Mapping[str, Floats]) -> Store:
     ratings = table.power_mw or table.charge_mw or 0.0, table.power_mw or table.discharge_mw or 0.0, table.energy_mwh
     return replace(_store(table, *ratings), inflow_mw=values.get(f"stores.{table.name}.inflow_mw"))
+
+
+def _entrant(table: EntrantTable) -> Store:
+    fixed_cost = table.cost_per_mw_year + table.hours * table.cost_per_mwh_year
+    return replace(_store(table, 1.0, 1.0, table.hours), fixed_cost_per_mw_year=fixed_cost, investment=table.investment)
 
 
 def _store(table: StorageTable, charge_mw: float, discharge_mw: float, energy_mwh: float) -> Store:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -10,17 +9,15 @@ from pydantic import Field, model_validator
 
 from markets.assets import Store
 from markets.errors import InputError, suggest
-from markets.valuation.finance import Costs
 from markets.valuation.returns import kept_share
 from scenarios import limits
 from scenarios.problems import checked
-from scenarios.schema import Amount, Table
+from scenarios.schema import Amount
+from scenarios.schema.costs import CostTable, Rate
 from scenarios.toml_file import read_toml
 
 RoundTrip = Annotated[float, Field(ge=0.01, le=2)]
 """Above 1 for a store that burns fuel as it discharges."""
-Rate = Annotated[float, Field(ge=0, lt=1)]
-Years = Annotated[float, Field(ge=0.01, le=1000)]
 
 TechnologySource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -50,23 +47,6 @@ BUILT_IN: Mapping[str, Mapping[str, float]] = {
 """The efficiencies and the fuel cost of the last two are from Larsen working paper 24 (2009). The rest is assumed."""
 
 
-class CostTable(Table):
-    """What a technology costs. These are keys of its file, and options that replace them."""
-
-    investment_per_kw: Amount = 0.0
-    """On the mean of the two power ratings."""
-    investment_per_charge_kw: Amount | None = None
-    investment_per_discharge_kw: Amount | None = None
-    investment_per_kwh: Amount = 0.0
-    upkeep_per_kw_year: Amount = 0.0
-    lifetime_years: Years = 30.0
-    discount_rate: Rate = 0.10
-    construction_years: Annotated[float, Field(ge=0, le=100)] = 0.0
-    tax_rate: Rate = 0.0
-    tax_credit: Rate = 0.0
-    depreciation_years: Years | None = None
-
-
 class Technology(CostTable):
     format: Literal[1] = 1
     name: str = Field("store", min_length=1, max_length=limits.MAX_NAME_LENGTH)
@@ -77,17 +57,7 @@ class Technology(CostTable):
 
     @model_validator(mode="after")
     def _power_is_priced_once(self) -> Self:
-        if self.investment_per_kw and None not in (self.investment_per_charge_kw, self.investment_per_discharge_kw):
-            raise ValueError("give investment_per_kw, or an investment for each side, but not both")
-        return self
-
-    @property
-    def costs(self) -> Costs:
-        """A side without an investment of its own takes half of `investment_per_kw`."""
-        given = {field.name: getattr(self, field.name) for field in fields(Costs)}
-        for side in ("investment_per_charge_kw", "investment_per_discharge_kw"):
-            given[side] = self.investment_per_kw / 2 if given[side] is None else given[side]
-        return Costs(**given)
+        return self.check_power_is_priced_once()
 
     @property
     def kept_share(self) -> float:

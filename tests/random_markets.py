@@ -120,8 +120,8 @@ def least_cost(document, one_way=False):
 
     def size(table, given):
         capacity = lp.variable(table.get("fixed_cost_per_mw_year", 0) * steps * h / 8760)
-        if given is not None:
-            lp.require([(capacity, 1)], given, given)
+        low, high = (table.get("min_mw", 0), table.get("max_mw", np.inf)) if given is None else (given, given)
+        lp.require([(capacity, 1)], low, high)
         return capacity
 
     for plant in document["generators"]:

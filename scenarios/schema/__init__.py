@@ -6,6 +6,7 @@ from pydantic import Field
 
 from scenarios import limits
 from scenarios.schema.base import Amount, Number, Positive, Share, Table, Whole
+from scenarios.schema.costs import InvestmentTable
 from scenarios.schema.generators import CommitmentTable, GeneratorTable
 from scenarios.schema.market import MarketTable
 from scenarios.schema.rules import EntryTable, PlanningTable, RegulationTable, UncertaintyTable
@@ -19,6 +20,7 @@ __all__ = [
     "EntrantTable",
     "EntryTable",
     "GeneratorTable",
+    "InvestmentTable",
     "MarketTable",
     "Number",
     "PlanningTable",

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from scenarios import limits
 from scenarios.schema.base import Amount, Named, Positive, Table, Whole
+from scenarios.schema.costs import SIDES, InvestmentTable
 from scenarios.schema.series import Series
 
 
@@ -26,7 +27,7 @@ class CommitmentTable(Table):
         return self
 
 
-class GeneratorTable(Named):
+class GeneratorTable(InvestmentTable, Named):
     """A plant that burns fuel, or a `renewable` one."""
 
     capacity_mw: Amount | None = Field(None, description="Rating. With `invest`, only `--no-entry` uses it.")
@@ -56,8 +57,12 @@ class GeneratorTable(Named):
                 raise ValueError("invest = true needs availability (0 to 1) in place of available_mw")
         elif self.capacity_mw is None and "invest" not in self.model_fields_set:
             raise ValueError("needs capacity_mw, available_mw or invest = true")
-        if self.invest and self.fixed_cost_per_mw_year == 0:
-            raise ValueError("invest = true needs a fixed_cost_per_mw_year above zero, or entry would never stop")
+        if stores_only := self.stated(*SIDES, "investment_per_kwh"):
+            raise ValueError(f"{stores_only[0]} is a cost of storage; a generator has investment_per_kw")
+        if "invest" not in self.model_fields_set and (limit := self.stated("min_mw", "max_mw")):
+            raise ValueError(f"{limit[0]} limits entry, so it needs invest = true")
+        if self.invest:
+            self.check_entry_stops("invest = true")
         if self.last_block_cost is not None and self.blocks == 1 and "blocks" not in self.model_fields_set:
             raise ValueError("last_block_cost needs blocks, the number of price steps")
         return self

@@ -2,9 +2,10 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from scenarios.schema.base import Amount, Named, Number, Positive, Share
+from scenarios.schema.costs import InvestmentTable
 from scenarios.schema.series import Series
 
 Efficiency = Annotated[float, Field(ge=0.01, le=1)]
@@ -68,15 +69,14 @@ class StoreTable(StorageTable):
         return self
 
 
-class EntrantTable(StorageTable):
+class EntrantTable(InvestmentTable, StorageTable):
     """A storage technology that investors may build."""
 
     hours: Positive = Field(description="Energy is `hours` × power.")
-    fixed_cost_per_mw_year: Amount = Field(description="Annuity and upkeep, above zero.")
+    fixed_cost_per_mw_year: Amount = Field(0.0, description="Annuity and upkeep.")
+    fixed_cost_per_mwh_year: Amount = Field(0.0, description="Of the energy, on top of the cost per MW.")
 
-    @field_validator("fixed_cost_per_mw_year")
-    @classmethod
-    def _is_not_free(cls, cost: float) -> float:
-        if cost == 0:
-            raise ValueError("must be above zero, or entry would never stop")
-        return cost
+    @model_validator(mode="after")
+    def _is_not_free(self) -> Self:
+        self.check_entry_stops("an entrant")
+        return self

@@ -1,5 +1,6 @@
 """Entry: investors add capacity by the scenario's rule, and the agents play the market that results."""
 
+import math
 from dataclasses import dataclass, field
 
 from agents.policies.foresight import Foresight
@@ -33,10 +34,10 @@ class Entry:
 def search_for(model: MarketModel, max_rounds: int, progress: Progress) -> Search:
     """The search that suits the stores' policies."""
     for investor in model.investors:
-        if investor.hurdle_per_mw_year <= 0:
+        if investor.hurdle_per_mw_year <= 0 and math.isinf(investor.technology.investment.max_mw):
             raise InputError(
                 f"regulation.capacity_payment_per_mw_year: covers the whole fixed cost of {investor.name}, "
-                "so entry would never stop. Lower the payment."
+                "so entry would never stop. Lower the payment, or give it a max_mw."
             )
     if all(policy is Foresight for policy in model.policies.values()):
         return CuttingPlanes(model, max_rounds, progress)

@@ -4,12 +4,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
+from markets.assets import Floats
 from markets.errors import NoAnswerError
 from markets.schedule import Schedule
 from simulator.entry.blend import Blend
 from simulator.model import MarketModel
 from simulator.output.wording import counted, figure
 from simulator.progress import Progress
+
+
+def gain_left(net_profit: Floats, capacity_mw: Floats, floor: Floats, roof: Floats) -> Floats:
+    """The gain from one MW more or less of each technology, where its limits allow that."""
+    more, less = capacity_mw < roof * (1 - 1e-9), capacity_mw > floor * (1 + 1e-9)
+    return np.maximum(np.where(more, net_profit, 0.0), np.where(less, -net_profit, 0.0)).clip(min=0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +47,13 @@ class Search(ABC):
         self.notices: list[str] = []
         self._names = [investor.name for investor in model.investors]
         self._peak_mw = float(model.base.load_mw.max()) or 1.0
+        self._yardstick = np.array([investor.yardstick for investor in model.investors])
+
+    def limits(self, held_mw: Mapping[str, float]) -> tuple[Floats, Floats]:
+        """The least and the most of each technology. One that is held may lie outside its own limits."""
+        terms = {investor.name: investor.technology.investment for investor in self.model.investors}
+        floor = np.array([held_mw.get(name, each.min_mw) for name, each in terms.items()])
+        return floor, np.array([held_mw.get(name, each.max_mw) for name, each in terms.items()])
 
     @abstractmethod
     def settle(self, held_mw: Mapping[str, float]) -> Outcome:

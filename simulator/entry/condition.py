@@ -12,8 +12,10 @@ TOLERANCE = 0.02
 
 def gain_left(investor: Investor, capacity_mw: float, net_profit: float, may_exit: bool = True) -> float:
     """The gain from one MW more or less, as a share of its fixed cost."""
+    if investor.technology.investment.binding_limit(capacity_mw, net_profit):
+        return 0.0
     loss = -net_profit if may_exit and capacity_mw > 0 else 0.0
-    return max(net_profit, loss, 0.0) / investor.technology.fixed_cost_per_mw_year
+    return max(net_profit, loss, 0.0) / investor.yardstick
 
 
 def gains_left(investors: Sequence[Investor], blend: Blend, may_exit: bool = True) -> dict[str, float]:

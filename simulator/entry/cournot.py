@@ -25,10 +25,13 @@ class Rivals:
     def __init__(self, search: Search, firms: int, free_entry: Outcome) -> None:
         self._search, self._own = search, 1 / firms
         self._names = [investor.name for investor in search.model.investors if investor.builds_storage]
-        self._free_mw = self._vector(free_entry.capacity_mw)
+        storage = [investor.builds_storage for investor in search.model.investors]
+        self._floor, self._roof = (limit[storage] for limit in search.limits({}))
+        self._free_mw = self._vector(free_entry.capacity_mw) - self._floor
+        """Capacities in this search are those on top of `min_mw`."""
         self._tried: dict[tuple[float, ...], tuple[float, Floats]] = {}
-        self._none = self._best = search.settle(dict.fromkeys(self._names, 0.0))
-        self._best_value = 0.0
+        self._none = self._best = search.settle(dict(zip(self._names, self._floor.tolist(), strict=True)))
+        self._best_value = -np.inf
         self._rounds = 12 if search.costly_rounds else 120
 
     def equilibrium(self) -> Outcome:
@@ -37,19 +40,21 @@ class Rivals:
         if len(self._names) > 1:
             self._along(self._free_mw, self._rounds // 6 + 2)
             self._shift_mix(self._rounds)
-        ray = self._vector(self._best.capacity_mw)
+        ray = self._vector(self._best.capacity_mw) - self._floor
         self._along(ray * (self._free_mw.sum() / ray.sum()) if ray.any() else self._free_mw, self._rounds)
         return self._best
 
     def _vector(self, by_name: Mapping[str, float]) -> Floats:
         return np.array([by_name[name] for name in self._names])
 
-    def _try(self, capacity_mw: Floats) -> tuple[float, Floats]:
+    def _try(self, added_mw: Floats) -> tuple[float, Floats]:
         """The objective at these capacities, and each technology's net profit per MW over the run."""
+        capacity_mw = np.clip(self._floor + added_mw, self._floor, self._roof)
         key = tuple(capacity_mw.tolist())
         if key not in self._tried:
             try:
-                outcome = self._search.settle(dict(zip(self._names, key, strict=True))) if any(key) else self._none
+                held_mw = dict(zip(self._names, key, strict=True))
+                outcome = self._search.settle(held_mw) if (capacity_mw > self._floor).any() else self._none
             except CannotRefillError:  # no firm can hold so much
                 return self._tried.setdefault(key, (-np.inf, np.zeros(len(key))))
             margin = self._vector(outcome.net_profit_per_mw_year) * self._search.model.base.years
@@ -66,10 +71,11 @@ class Rivals:
             value, margin = self._try(low * ray)
             return -(value + max(float(margin @ ray), 0.0) * (high - low)), low, high
 
+        self._try(ray)
         intervals = [interval(0.0, 1.0)]
         for _ in range(rounds):
             negated_bound, low, high = heapq.heappop(intervals)
-            if -negated_bound <= self._best_value * (1 + TOLERANCE):
+            if -negated_bound <= self._best_value + TOLERANCE * abs(self._best_value):
                 return
             middle = (low + high) / 2
             heapq.heappush(intervals, interval(low, middle))
@@ -84,6 +90,6 @@ class Rivals:
             before = self._best
             for move in moves:
                 if len(self._tried) < limit:
-                    self._try(np.maximum(self._vector(self._best.capacity_mw) + step_mw * move, 0.0))
+                    self._try(self._vector(self._best.capacity_mw) - self._floor + step_mw * move)
             if self._best is before:
                 step_mw /= 2

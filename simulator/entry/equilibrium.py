@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agents import Investor
-from markets.assets import Flags, Floats
+from markets.assets import Floats
 from markets.errors import NoAnswerError
 from markets.schedule import StoreDirections
 from markets.settlement import rating_mw
@@ -23,7 +23,7 @@ from markets.solvers.cutting_planes import Planes
 from markets.solvers.many_stores.dispatch import Solved
 from markets.solvers.many_stores.foresight import foresee, one_way
 from markets.solvers.many_stores.permits import solve_within_cap
-from simulator.entry.base import Outcome, Search
+from simulator.entry.base import Outcome, Search, gain_left
 from simulator.model import MarketModel
 from simulator.progress import Progress
 
@@ -87,9 +87,7 @@ class CuttingPlanes(Search):
     def _descend(self, held_mw: Mapping[str, float], allowed: StoreDirections, start: Solved | None) -> Solved:
         """Run rounds until the blended prices leave no profit."""
         experience = self._no_experience(allowed) if allowed else self._experience
-        free = np.array([name not in held_mw for name in self._names])
-        floor = np.array([held_mw.get(name, 0.0) for name in self._names])
-        roof = np.where(free, np.inf, floor)
+        floor, roof = self.limits(held_mw)
         proposal = np.clip(self._capacity_mw(start) if start else self._first_proposal(), floor, roof)
         best = self._try(proposal, experience, start)
         radius, blends = self._peak_mw * (0.001 if allowed else 0.05), 0
@@ -100,8 +98,10 @@ class CuttingPlanes(Search):
             promised, stride = best.cost - lowest.value, float(np.abs(lowest.point - centre).max())
             if promised <= noise:
                 blends += 1
-                blended = self._rounded_to_zero(best, free, experience).at_prices(*experience.blend(lowest.weights))
-                if self._profit_left(blended, free, allowed) <= PROFIT_TOLERANCE * (100 if blends > PATIENCE else 1):
+                blended = self._rounded(best, floor, roof, experience).at_prices(*experience.blend(lowest.weights))
+                share = self._appraisals(blended, allowed) / (self._yardstick * blended.market.years)
+                left = gain_left(share, self._capacity_mw(blended), floor, roof).max()
+                if left <= PROFIT_TOLERANCE * (100 if blends > PATIENCE else 1):
                     return blended
                 if blends > 3 * PATIENCE:
                     raise NoAnswerError("entry did not converge: no prices were found that leave every profit at zero.")
@@ -118,14 +118,16 @@ class CuttingPlanes(Search):
     def _noise(self, best: Round) -> float:
         """A difference in cost that rounding could explain."""
         lost_peak = self._peak_mw * self.model.base.scarcity_price * self.model.base.step_hours
-        return COST_TOLERANCE * (abs(best.cost) + float(self._hurdle @ best.capacity_mw) + 10 * lost_peak)
+        return COST_TOLERANCE * (abs(best.cost) + float(np.abs(self._hurdle) @ best.capacity_mw) + 10 * lost_peak)
 
-    def _rounded_to_zero(self, best: Round, free: Flags, experience: Experience) -> Solved:
-        """The best round, with capacities that are zero but for rounding at zero."""
-        negligible = free & (best.capacity_mw > 0) & (best.capacity_mw < 1e-10 * self._peak_mw)
-        if not negligible.any():
+    def _rounded(self, best: Round, floor: Floats, roof: Floats, experience: Experience) -> Solved:
+        """The best round, with capacities that are at a limit but for rounding at that limit."""
+        rounded = best.capacity_mw
+        for limit in (floor, roof):
+            rounded = np.where(np.abs(rounded - limit) < 1e-10 * self._peak_mw, limit, rounded)
+        if np.array_equal(rounded, best.capacity_mw):
             return best.solved
-        capacity_mw = dict(zip(self._names, np.where(negligible, 0.0, best.capacity_mw).tolist(), strict=True))
+        capacity_mw = dict(zip(self._names, rounded.tolist(), strict=True))
         return solve_within_cap(self.model.base.built(capacity_mw), experience.allowed, best.solved)
 
     def _try_towards(self, proposal: Floats, experience: Experience, best: Round) -> Round:
@@ -152,11 +154,6 @@ class CuttingPlanes(Search):
         price, permit_price = solved.schedule.price, solved.schedule.permit_price
         return np.array([i.appraise(price, permit_price, allowed) for i in self.model.investors]) * solved.market.years
 
-    def _profit_left(self, solved: Solved, free: Flags, allowed: StoreDirections) -> float:
-        """The largest gain from building one MW more or less, as a share of its fixed cost."""
-        share = self._appraisals(solved, allowed) / self._hurdle
-        return float(np.where(self._capacity_mw(solved) > 0, np.abs(share), share)[free].max())
-
     def _capacity_mw(self, solved: Solved) -> Floats:
         return np.array([rating_mw(solved.market.assets[name]) for name in self._names])
 
@@ -169,7 +166,8 @@ class CuttingPlanes(Search):
         return np.array([0.0 if i.builds_storage else short_mw / max(firm, 1) for i in self.model.investors])
 
     def _no_experience(self, allowed: StoreDirections) -> Experience:
-        return Experience(1e-3 * self._peak_mw, float(self._hurdle.mean()) if self._names else 1.0, allowed)
+        slope = float(self._yardstick.mean()) * self.model.base.years if self._names else 1.0
+        return Experience(1e-3 * self._peak_mw, slope, allowed)
 
 
 def _expected(investor: Investor, solved: Solved) -> float:

@@ -15,14 +15,15 @@ def default_step_mw(peak_mw: float) -> float:
 
 def enter_block_by_block(search: Search, step_mw: float) -> tuple[Outcome, list[dict[str, float]]]:
     """The last year, and the capacities of every year. Nobody exits, so the last block overshoots."""
-    blocks = {investor.name: 0 for investor in search.model.investors}
-    years = []
+    terms = {investor.name: investor.technology.investment for investor in search.model.investors}
+    blocks, years = dict.fromkeys(terms, 0), []
     for _ in range(search.max_rounds):
-        years.append({name: count * step_mw for name, count in blocks.items()})
-        outcome = search.settle(years[-1])
+        built = {name: each.within_limits(each.min_mw + blocks[name] * step_mw) for name, each in terms.items()}
+        years.append(built)
+        outcome = search.settle(built)
         profits = outcome.net_profit_per_mw_year
-        best = max(profits, key=profits.__getitem__)
-        if profits[best] <= 0:
+        paying = [name for name in terms if profits[name] > 0 and built[name] < terms[name].max_mw]
+        if not paying:
             return outcome, years
-        blocks[best] += 1
+        blocks[max(paying, key=profits.__getitem__)] += 1
     raise search.unconverged(f"Blocks of {step_mw:g} MW still pay: raise entry.step_mw or entry.max_rounds.")

@@ -12,14 +12,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linprog, nnls
+from scipy.optimize import linprog, lsq_linear
 
 from agents.mixed_policies import emptied
 from agents.policies.foresight import Foresight
 from markets.assets import Flags, Floats
 from markets.errors import NoAnswerError
 from markets.schedule import Schedule
-from simulator.entry.base import Outcome, Search
+from simulator.entry.base import Outcome, Search, gain_left
 from simulator.entry.blend import Blend
 from simulator.entry.equilibrium import CuttingPlanes
 from simulator.model import MarketModel
@@ -50,7 +50,7 @@ class Secants(Search):
 
     def __init__(self, model: MarketModel, max_rounds: int, progress: Progress) -> None:
         super().__init__(model, max_rounds, progress)
-        self._fixed = np.array([investor.technology.fixed_cost_per_mw_year for investor in model.investors])
+        self._fixed = self._yardstick
         self._blind = {name for name, policy in model.policies.items() if policy is not Foresight}
         self._guide: Search | None = None
         self._best: tuple[float, Outcome] | None = None
@@ -58,10 +58,11 @@ class Secants(Search):
         self._free = np.ones(len(self._names), bool)
 
     def settle(self, held_mw: Mapping[str, float]) -> Outcome:
-        self._free = np.array([name not in held_mw for name in self._names])
+        self._floor, self._roof = self.limits(held_mw)
+        self._free = self._floor < self._roof
         self._trials, self._best = [], None
         if not self._free.any():
-            return self._round(held_mw)
+            return self._round(dict(zip(self._names, self._floor.tolist(), strict=True)))
         if (outcome := self._with_foresight_alone(held_mw)) is not None:
             return outcome
         start = self._foreseen(held_mw).capacity_mw
@@ -85,12 +86,12 @@ class Secants(Search):
         try:
             return self._guide.settle(held_mw)
         except NoAnswerError:
-            return Outcome({name: held_mw.get(name, 0.0) for name in self._names}, {}, 0.0)
+            return Outcome(dict(zip(self._names, self._floor.tolist(), strict=True)), {}, 0.0)
 
     def _with_foresight_alone(self, held_mw: Mapping[str, float]) -> Outcome | None:
         """Where no store without foresight stands or wants to enter, the answer is exact, jumps and all."""
         stands = any(store.name in self._blind for store in self.model.base.trading_stores)
-        if stands or any(held_mw.get(name, 0.0) for name in self._blind):
+        if stands or any(mw for name, mw in zip(self._names, self._floor, strict=True) if name in self._blind):
             return None
         held_mw = {**held_mw, **{name: 0.0 for name in self._names if name in self._blind}}
         if len(held_mw) == len(self._names):
@@ -115,8 +116,16 @@ class Secants(Search):
         limit = ROUNDS_PER_TECHNOLOGY * int(self._free.sum())
         if len(self._trials) >= min(self.max_rounds, limit):
             raise self._failure("Raise entry.max_rounds." if self.max_rounds < limit else "Try the myopic entry.rule.")
-        negligible = self._free & (capacity_mw < 1e-9 * self._peak_mw)
-        outcome = self._round(dict(zip(self._names, np.where(negligible, 0.0, capacity_mw).tolist(), strict=True)))
+        negligible = capacity_mw < self._floor + 1e-9 * self._peak_mw
+        outcome = self._round(
+            dict(
+                zip(
+                    self._names,
+                    np.where(negligible, self._floor, np.minimum(capacity_mw, self._roof)).tolist(),
+                    strict=True,
+                )
+            )
+        )
         trial = self._trial(outcome)
         self._trials.append(trial)
         if self._best is None or self._left(trial).max() < self._best[0]:
@@ -125,8 +134,8 @@ class Secants(Search):
 
     def _left(self, trial: Trial) -> Floats:
         """The gain from building one MW more or less of each technology, as a share of its fixed cost."""
-        share = np.where(self._free, trial.profit / self._fixed, 0.0)
-        return np.where(trial.capacity_mw > 0, np.abs(share), np.where(share > 0, np.maximum(share, 2 * TOLERANCE), 0))
+        left = gain_left(trial.profit / self._fixed, trial.capacity_mw, self._floor, self._roof)
+        return np.where((trial.capacity_mw == 0) & (left > 0), np.maximum(left, 2 * TOLERANCE), left)
 
     def _is_settled(self) -> bool:
         return self._best is not None and self._best[0] <= (AIM if len(self._trials) < PATIENCE else TOLERANCE)
@@ -159,7 +168,8 @@ class Secants(Search):
         """The change after which the estimate leaves each technology at zero profit, or out at a loss."""
         root, free = np.linalg.cholesky(slopes), self._free
         target_mw = here.capacity_mw.copy()
-        target_mw[free] = nnls(root.T, root.T @ target_mw[free] + np.linalg.solve(root, here.profit[free]))[0]
+        aim = root.T @ target_mw[free] + np.linalg.solve(root, here.profit[free])
+        target_mw[free] = lsq_linear(root.T, aim, (self._floor[free], self._roof[free]), "bvls").x
         change_mw = target_mw - here.capacity_mw
         return change_mw * (LONGEST_STEP * self._peak_mw / max(np.abs(change_mw).max(), LONGEST_STEP * self._peak_mw))
 
@@ -168,12 +178,12 @@ class Secants(Search):
 
         Returns the two trials between which it did so.
         """
-        shrinks = heading_mw < 0
-        furthest = max(float((here.capacity_mw[shrinks] / -heading_mw[shrinks]).min(initial=np.inf)), 1.0)
+        room_mw, moves = np.where(heading_mw < 0, self._floor, self._roof) - here.capacity_mw, heading_mw != 0
+        furthest = max(float((room_mw[moves] / heading_mw[moves]).min(initial=np.inf)), 1.0)
         pull, length, cuts = float(here.profit @ heading_mw), 1.0, 0
         (low, short), (high, beyond) = (0.0, here), (np.inf, here)
         while True:
-            there = self._try(np.maximum(here.capacity_mw + length * heading_mw, 0.0))
+            there = self._try(here.capacity_mw + length * heading_mw)
             left = float(there.profit @ heading_mw)
             if self._is_settled() or -0.5 * pull <= left <= 0.7 * pull or (left > 0 and length >= furthest):
                 return short, there

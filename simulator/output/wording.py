@@ -42,3 +42,9 @@ def counted(count: int, thing: str) -> str:
 def without_folders(text: str) -> str:
     """The text with each absolute path cut down to its file's name."""
     return _FOLDERS.sub("", text)
+
+
+def rent(name: str, per_mw_year: float) -> str:
+    """What a binding limit on entry leaves."""
+    limit, outcome = ("max_mw", "earns a rent of") if per_mw_year > 0 else ("min_mw", "loses")
+    return f"Held at its {limit}, {name} {outcome} {figure(abs(per_mw_year))} per MW-year, net of fixed cost."

@@ -96,6 +96,8 @@ class Solution:
     """No answer costs less than this."""
     duals: Floats | None = None
     """By row: how the cost rises with its bound. An integer program has none."""
+    reduced_costs: Floats | None = None
+    """The same by column."""
 
     @property
     def gap(self) -> float:
@@ -158,7 +160,7 @@ class Solver:
         found = self._highs.getSolution()
         values = np.clip(found.col_value, self.lower, self.upper)
         cost = float(self.cost @ values)
-        return Solution(values, cost, cost, np.array(found.row_dual))
+        return Solution(values, cost, cost, np.array(found.row_dual), np.array(found.col_dual))
 
     def solve_whole(self, columns: Ints, gap: float, start: Solution | None, max_nodes: int | None) -> Solution:
         """The best answer with these columns whole that branch and bound finds before the gap or a limit is reached."""

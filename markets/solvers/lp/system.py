@@ -56,6 +56,18 @@ class System:
         """Of the candidates."""
         return {name: float(solution.values[size[0]]) * unit_mw for name, (size, unit_mw) in self.sizes.items()}
 
+    def rents(self, solution: Solution) -> dict[str, float]:
+        """The net profit per MW-year of each candidate that a limit holds: what a MW more of it would save."""
+        if solution.reduced_costs is None:
+            return {}
+        found, capacity_mw = {}, self.capacity_mw(solution)
+        for asset in self.market.candidates:
+            size, unit_mw = self.sizes[asset.name]
+            rent = -float(solution.reduced_costs[size[0]]) / unit_mw / self.years
+            if asset.investment.binding_limit(capacity_mw[asset.name], round(rent, 6)):
+                found[asset.name] = rent
+        return found
+
     def output_mw(self, solution: Solution) -> tuple[dict[str, Floats], Floats]:
         """Each plant's output, and lost load."""
         values, nothing = solution.values, np.zeros(self.horizon.steps)
@@ -75,7 +87,8 @@ class System:
         return float(per_hour @ self.horizon.hours)
 
     def _add_size(self, asset: Plant | Store, unit_mw: float) -> Ints:
-        size = self.program.columns(1, cost=asset.fixed_cost_per_mw_year * unit_mw * self.years)
+        cost, terms = asset.fixed_cost_per_mw_year * unit_mw * self.years, asset.investment
+        size = self.program.columns(1, cost=cost, lower=terms.min_mw / unit_mw, upper=terms.max_mw / unit_mw)
         self.sizes[asset.name] = size, unit_mw
         return size
 

@@ -31,6 +31,7 @@ def hold_renewables(market: Market) -> Market:
 def build_model(market: Market) -> tuple[Model, tuple[str, ...]]:
     """The model, and a notice for each way in which it departs from the market."""
     _check_stores(market)
+    _check_limits(market)
     store = _pool([store for store in market.stores if store.can_trade])
     held = hold_renewables(market)
     step_mw = market.uncertainty.step_mw or _default_step_mw(held, store)
@@ -49,6 +50,16 @@ def build_model(market: Market) -> tuple[Model, tuple[str, ...]]:
             f"uncertainty.step_mw from {step_mw:g}, or take fewer seasons or a smaller store."
         )
     return model, (*_chain_notices(market, model), *_store_notices(market, model), *_plant_notices(market, fleet))
+
+
+def _check_limits(market: Market) -> None:
+    for plant in market.plants:
+        terms = plant.investment
+        if plant.invest and not plant.renewable and (terms.min_mw > 0 or terms.max_mw < math.inf):
+            raise InputError(
+                f"generators.{plant.name}: markov chooses the mix without min_mw and max_mw. Remove them, or use "
+                "`flatspread run --policy markov`."
+            )
 
 
 def _check_stores(market: Market) -> None:

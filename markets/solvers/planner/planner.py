@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from markets.assets import Floats
-from markets.errors import NoAnswerError
+from markets.errors import InputError, NoAnswerError
 from markets.market import Market, Regulation
 from markets.schedule import StorePlan
 from markets.solvers.lp.dispatch import cannot_refill
@@ -18,7 +18,7 @@ from markets.solvers.lp.reserves import ReserveRule
 from markets.solvers.lp.system import System
 from markets.solvers.planner.one_way import one_way_solution
 from markets.solvers.planner.weeks import Weeks, choose_weeks
-from markets.solvers.planner.whole import whole_solution
+from markets.solvers.planner.whole import whole_limits, whole_solution
 
 EXACT_GAP = 1e-6
 LONG_WEEKS = 12
@@ -57,6 +57,8 @@ class Expansion:
     """The least load that has to be shed because of the CO2 cap."""
     overlap_mwh: Mapping[str, float]
     """What each store charges and discharges at once, where no plan was found without that."""
+    relaxed_rents: Mapping[str, float]
+    """The net profit per MW-year that a binding `min_mw` or `max_mw` leaves, with plants divisible."""
 
 
 def least_cost_system(
@@ -84,8 +86,13 @@ def least_cost_system(
     shed_mwh = _shed_for_cap_mwh(system, relaxation, _permit_price(system, relaxation) or 0.0, clock)
     new_solver = partial(clock.solver, system, "Making each store go one way at a time")
     solution = one_way_solution(system, solver, solution, solution.duals is None, new_solver)
-    permit_price = _permit_price(system, relaxation if solution.duals is None else solution)
-    return _read(system, solution, permit_price, shed_mwh, time.monotonic() >= solver.deadline)
+    return _read(
+        system,
+        solution,
+        relaxation if solution.duals is None else solution,
+        shed_mwh,
+        time.monotonic() >= solver.deadline,
+    )
 
 
 def _permit_price(system: System, solution: Solution) -> float | None:
@@ -128,19 +135,21 @@ def _relax(system: System, solver: Solver, reserves: ReserveRule | None, clock: 
     sample = _system(market, choose_weeks(market, SAMPLE_WEEKS, search_rounds=10), reserves)
     columns = np.concatenate([size for size, _ in system.sizes.values()])
     unit_mw = np.array([mw for _, mw in system.sizes.values()])
+    least, most = solver.lower[columns], solver.upper[columns]
     radius = 0.01 * market.load_mw.max() / unit_mw
     solver.configure(simplex_dual_edge_weight_strategy=DEVEX)  # the default can spend minutes on restarting
     try:
         guess_mw = sample.capacity_mw(clock.solver(sample, clock.stage).solve())
         size = np.maximum(np.array(list(guess_mw.values())) / unit_mw, radius / 2)  # zero is a degenerate start
+        size = np.clip(size, least, most)
         solver.bound(columns, size, size)
         solver.solve()
         pressed = np.ones(len(columns), dtype=bool)
         while pressed.any():
-            low, high = np.maximum(size - radius, 0.0), size + radius
+            low, high = np.maximum(size - radius, least), np.minimum(size + radius, most)
             solver.bound(columns, low, high)
             size = solver.solve().values[columns]
-            pressed = (size >= high - 1e-6 * radius) | ((size <= low + 1e-6 * radius) & (low > 0))
+            pressed = ((size >= high - 1e-6 * radius) & (high < most)) | ((size <= low + 1e-6 * radius) & (low > least))
             radius = np.where(pressed, 2 * radius, radius)
     except InfeasibleError:
         solver.forget()
@@ -149,6 +158,10 @@ def _relax(system: System, solver: Solver, reserves: ReserveRule | None, clock: 
 
 
 def _make_whole(system: System, solver: Solver, relaxation: Solution, gap: float, clock: _Clock) -> Solution:
+    for name, (size, unit_mw) in system.sizes.items():
+        fewest, most = whole_limits(solver, size)
+        if fewest > most and any(fleet.built is size for fleet in system.fleets):
+            raise InputError(f"generators.{name}: no whole number of {unit_mw:g} MW plants fits min_mw and max_mw.")
     clock.stage = "Making plants and commitments whole"
     if np.isinf(solver.deadline):
         solver.deadline = time.monotonic() + SEARCH_SECONDS
@@ -195,9 +208,7 @@ def _shed_for_cap_mwh(system: System, relaxation: Solution, permit_price: float,
     return shed_mwh if shed_mwh > 1e-8 * float(market.load_mw @ hours) else 0.0
 
 
-def _read(
-    system: System, solution: Solution, permit_price: float | None, shed_for_cap_mwh: float, timed_out: bool
-) -> Expansion:
+def _read(system: System, solution: Solution, priced: Solution, shed_for_cap_mwh: float, timed_out: bool) -> Expansion:
     market, horizon, values = system.market, system.horizon, solution.values
     output_mw, lost_load_mw = system.output_mw(solution)
     fleets = {columns.plant.name: columns.fleet for columns in system.plants if columns.fleet}
@@ -214,7 +225,8 @@ def _read(
         whole=not fleets or solution.duals is None,
         gap=solution.gap,
         timed_out=timed_out,
-        relaxed_permit_price=permit_price,
+        relaxed_permit_price=_permit_price(system, priced),
+        relaxed_rents=system.rents(priced),
         shed_for_cap_mwh=shed_for_cap_mwh,
         overlap_mwh={c.store.name: float(c.overlap_mw(solution) @ horizon.hours) for c in system.stores},
     )

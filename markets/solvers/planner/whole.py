@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from markets.assets import Ints
+from markets.assets import Floats, Ints
 from markets.solvers.lp.commitment import Fleet
 from markets.solvers.lp.program import InfeasibleError, OutOfTimeError, Solution, Solver
 
@@ -46,11 +46,16 @@ def whole_solution(solver: Solver, fleets: Sequence[Fleet], relaxed: Solution, g
     return best
 
 
+def whole_limits(solver: Solver, columns: Ints) -> tuple[Floats, Floats]:
+    """The lowest and the highest whole number within each column's bounds."""
+    return np.ceil(solver.lower[columns] - WHOLE), np.floor(solver.upper[columns] + WHOLE)
+
+
 def _round(solver: Solver, fleets: Sequence[Fleet], solution: Solution) -> Solution:
     """Fix the plants built, the largest first, then raise the counts that run and start until all are whole."""
     fleets = sorted(fleets, key=lambda fleet: -fleet.unit.unit_mw)
     for fleet in fleets:
-        count = np.round(solution.values[fleet.built])
+        count = np.clip(np.round(solution.values[fleet.built]), *whole_limits(solver, fleet.built))
         solver.bound(fleet.built, count, count)
         solution = solver.solve()
     for columns in (np.concatenate([f.running for f in fleets]), np.concatenate([f.starts for f in fleets])):

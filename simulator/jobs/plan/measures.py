@@ -59,6 +59,7 @@ def measures(plan: Expansion, gap: float) -> dict[str, Any]:
         "shed_for_cap_mwh": plan.shed_for_cap_mwh,
         "burned_mwh": sum(plan.overlap_mwh.values(), 0.0),
         "capacity_mw": dict(zip(table.technology, table.capacity_mw, strict=True)),
+        "rent_per_mw_year": dict(plan.relaxed_rents),
         "energy_share": dict(zip(generators.technology, generators.energy_share, strict=True)),
     }
 

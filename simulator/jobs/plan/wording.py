@@ -11,7 +11,7 @@ from markets.market import Market
 from markets.solvers.lp.commitment import fitted_unit
 from markets.solvers.planner.planner import Expansion
 from markets.solvers.planner.weeks import Weeks
-from simulator.output.wording import figure, money, percent, some_of
+from simulator.output.wording import figure, money, percent, rent, some_of
 
 NOTABLE_SHEDDING = 1e-3
 NOTABLE_WEEKS_ERROR = 0.05
@@ -116,6 +116,7 @@ def about_answer(plan: Expansion, summary: Mapping[str, Any], gap: float) -> Ite
             "Stores would gain by charging and discharging at once, which no real one can. They were made to take "
             f"turns, and a better order of turns could save up to {money(plan.gap * abs(summary['total_cost']))}."
         )
+    yield from (rent(name, each) for name, each in plan.relaxed_rents.items())
     if plan.shed_for_cap_mwh:
         yield (
             f"The CO2 cap cannot be met without shedding at least {figure(plan.shed_for_cap_mwh)} MWh of load. "

@@ -8,7 +8,7 @@ from simulator.output.charts.cast import Cast
 from simulator.output.charts.colours import COST, INK, MUTED, STORAGE, faint
 from simulator.output.charts.plot import axis, bars, columns, line, named_axis, plot, pointer, points, ranking, shade
 from simulator.output.parts import Chart, Section, Table, Text
-from simulator.output.wording import counted, figure, money, percent
+from simulator.output.wording import counted, figure, money, percent, rent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +28,7 @@ def storage_entrants(summary: Summary) -> dict[str, Any]:
 
 def entry_section(path: "pd.DataFrame", summary: Summary) -> Section:
     charts = [_price_feedback(path, summary), _spread(path)] if len(path) > 1 else []
-    return Section("Entry", [*charts, _entrants(summary), _market_power(summary)])
+    return Section("Entry", [*charts, _entrants(summary), _rents(summary), _market_power(summary)])
 
 
 def _price_feedback(path: "pd.DataFrame", summary: Summary) -> Chart:
@@ -102,6 +102,11 @@ def _entrants(summary: Summary) -> Table:
         rows.append([name, size[0], size[1] if entry["energy_mwh"] else "–", profit, figure(fixed)])
     title = "What entered" if summary["entry"]["rounds"] else "What could enter, with entry turned off"
     return Table(title, "", ["", "MW", "MWh", "Profit per MW-year", "Fixed cost"], rows, brief=True)
+
+
+def _rents(summary: Summary) -> Text:
+    held = ((name, entry) for name, entry in summary["entry"]["technologies"].items() if "limit" in entry)
+    return Text([rent(name, entry["rent_per_mw_year"]) for name, entry in held], brief=True)
 
 
 def _market_power(summary: Summary) -> Table | None:

@@ -152,11 +152,13 @@ def _summary(scenario: Scenario, model: MarketModel, played: Entry) -> dict[str,
     after, before, base = played.after, played.before, model.base
     summary = after.mean(lambda record: _figures(scenario, model, record))
     summary["entry"] = {"rule": scenario.spec.entry.rule, "rounds": played.rounds, **summary["entry"]}
+    entered = model.investors if played.rounds else []
+    totals.limits(summary["entry"]["technologies"], entered)
     summary["checks"] = {**totals.regrets(summary), "profit_left_share": played.gain_left, **summary["checks"]}
     if len(after.runs) > 1:
         summary["blend"] = status.listed(after, list(summary["entry"]["technologies"]))
     if before:
-        summary |= {"before": before.mean(totals.totals), "welfare": welfare.welfare(before, after, model.investors)}
+        summary |= {"before": before.mean(totals.totals), "welfare": welfare.welfare(before, after, entered)}
     if played.free_entry and scenario.spec.entry.firms:
         summary["market_power"] = welfare.market_power(
             scenario.spec.entry.firms, after, played.free_entry, base.entrants

@@ -11,7 +11,8 @@ from markets.errors import InputError
 from markets.valuation.finance import Costs
 from markets.valuation.price_taker import PriceTaker
 from scenarios.schema import Amount, Number, Share, Table
-from scenarios.technology import CostTable, Technology, TechnologySource, load_technology
+from scenarios.schema.costs import CostTable
+from scenarios.technology import Technology, TechnologySource, load_technology
 from simulator.jobs.value.prices import Prices
 from simulator.jobs.value.technology_options import assumed_costs, assumed_finance, flag, overridden
 from simulator.output.wording import percent

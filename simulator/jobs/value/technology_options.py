@@ -8,7 +8,8 @@ from markets.errors import InputError, suggest
 from scenarios import ReadOptions
 from scenarios.problems import checked
 from scenarios.schema import Amount, Table
-from scenarios.technology import BUILT_IN, CostTable, Rate, RoundTrip, Technology, TechnologySource
+from scenarios.schema.costs import CostTable, Rate
+from scenarios.technology import BUILT_IN, RoundTrip, Technology, TechnologySource
 
 AnyTable = TypeVar("AnyTable", bound=Table)
 

@@ -14,7 +14,8 @@ def against_plan(scenario: Scenario, blend: Blend, entry: bool, progress: Progre
 
     market = scenario.market
     if not entry:
-        market = replace(market, plants=tuple(replace(plant, invest=False) for plant in market.plants), entrants=())
+        market = replace(market, entrants=tuple(unit for unit in market.entrants if unit.investment.min_mw)).built({})
+        market = replace(market, plants=tuple(replace(plant, invest=False) for plant in market.plants))
     planned = plan(replace(scenario, market=market), convex=True, progress=progress).summary
     excess = blend.mean(lambda run: run.total_cost) - planned["total_cost"]
     chosen_mw = {asset.name: planned["capacity_mw"][asset.name] for asset in market.candidates}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from simulator.jobs.run.findings.status import APPROXIMATE
-from simulator.output.wording import figure, money
+from simulator.output.wording import figure, money, some_of
 
 
 def finding(summary: dict[str, Any]) -> str:
@@ -23,8 +23,12 @@ def finding(summary: dict[str, Any]) -> str:
             who = "A monopoly builds" if power["firms"] == 1 else f"{power['firms']:,} rival firms build"
             free = f"where free entry would build {figure(power['free_entry_mw'])} MW"
             return f"{who} {figure(storage_mw)} MW of storage {free}; it {effect}."
+        if held := [f"{name} at its {e['limit']}" for name, e in storage.items() if "limit" in e]:
+            return f"{figure(storage_mw)} MW of storage enters, with {some_of(held)}; it {effect}."
         return f"{figure(storage_mw)} MW of storage enters before its profit is gone; it {effect}."
     if entering and storage:
+        if barred := [name for name, entry in storage.items() if "limit" in entry]:
+            return f"No storage enters: {some_of(barred)} would pay, but max_mw is 0."
         name = max(storage, key=lambda name: storage[name]["net_profit_per_mw_year"])
         short = figure(-storage[name]["net_profit_per_mw_year"])
         return f"No storage enters: at a mean daily spread of {spread}, {name} falls short by {short} per MW-year."

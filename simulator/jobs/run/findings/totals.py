@@ -87,6 +87,17 @@ def technologies(record: Record, investors: Sequence[Investor]) -> dict[str, dic
     return found
 
 
+def limits(entered: dict[str, Any], investors: Sequence[Investor]) -> None:
+    """Mark each technology that a limit holds, with the net profit that this leaves as its rent."""
+    for investor in investors:
+        entry = entered[investor.name]
+        net_profit = entry["net_profit_per_mw_year"]
+        if abs(net_profit) > 1e-5 * investor.yardstick and (
+            key := investor.technology.investment.binding_limit(entry["power_mw"], net_profit)
+        ):
+            entry |= {"limit": key, "rent_per_mw_year": net_profit}
+
+
 def checks(record: Record) -> dict[str, Any]:
     """How far the auction is from balance and from the least cost."""
     supplied_mw = sum(record.net_mw.values(), record.lost_load_mw)
