@@ -1,7 +1,9 @@
 """`flatspread scenarios` and `flatspread new`."""
 
+import difflib
 import os
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -54,12 +56,18 @@ def new(
     if os.path.lexists(target):
         raise InputError(f"{target}: already exists, and was left as it is. Choose another name or --out.")
     write_files(target.parent, {target.name: (FOLDER / f"{original}.toml").read_bytes()})
-    if source is None and file.stem not in known:
-        hint = suggest(file.stem, known)
-        terminal.tell(f"Note: {file.stem!r} is not a built-in scenario, so this is a copy of the default.{hint}")
+    if source is None and file.stem not in known and (near := _misspelt(file.stem, known)):
+        terminal.tell(f"Note: {file.stem!r} is not a built-in scenario, so this is a copy of the default.{near}")
     if as_json:
         sys.stdout.write(json_text({"format": FORMAT, "file": str(target), "copy_of": original}))
         return
     command = "markov" if original.startswith("markov") else "run"
     path = f'"{target}"' if " " in str(target) else target
     terminal.say(f"Wrote {target}, a copy of {original}. Edit it, then: flatspread {command} {path}")
+
+
+def _misspelt(name: str, known: Iterable[str]) -> str:
+    """A hint for a slip of the finger. A name of the user's own, such as one that extends a built-in's, gets none."""
+    others = [each for each in known if each not in name]
+    near = difflib.get_close_matches(name.casefold(), others, n=1, cutoff=0.8)
+    return suggest(name, near)

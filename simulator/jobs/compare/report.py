@@ -59,8 +59,8 @@ def _price_duration(table: "pd.DataFrame", colours: dict[str, str]) -> Chart:
         Curve(name, colours[name], 100 * rows["share_of_time"].to_numpy(), rows["price"].to_numpy())
         for name, rows in table.groupby("policy", sort=False)
     ]
-    figure_, note = duration_figure(curves, shape="linear")
-    caption = f"Drawn through {len(curves[0].values)} evenly spaced shares of the time.{note}"
+    figure_, note = duration_figure(curves)
+    caption = f"Every step's price, from the highest down.{note}"
     return Chart("price_duration", "Price duration curves under each policy", caption, figure_, wide=True)
 
 

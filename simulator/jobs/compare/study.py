@@ -18,6 +18,7 @@ from simulator.entry import play_out
 from simulator.jobs.run.findings.stores import about_inflow
 from simulator.jobs.run.findings.totals import regret
 from simulator.model import MarketModel
+from simulator.output.charts.thinning import kept_ranks
 from simulator.output.result import Result
 from simulator.output.wording import money, percent
 from simulator.progress import Progress, silent
@@ -145,9 +146,11 @@ def _stores(records: Mapping[str, Record]) -> pd.DataFrame:
 
 
 def _price_duration(records: Mapping[str, Record]) -> pd.DataFrame:
-    """The price that is reached or exceeded in each share of the time."""
-    share = np.linspace(0.0, 1.0, DURATION_POINTS)
-    prices = {name: np.quantile(record.price, 1 - share, method="nearest") for name, record in records.items()}
+    """The price that holds from each share of the time to the next: at even shares, and step by step at both ends."""
+    steps = records[NO_STORAGE].market.steps
+    share = np.union1d(np.arange(DURATION_POINTS) / (DURATION_POINTS - 1), kept_ranks(steps) / steps)
+    ranks = np.minimum((share * steps + 1e-6).astype(int), steps - 1)
+    prices = {name: np.sort(record.price)[::-1][ranks] for name, record in records.items()}
     return pd.concat(
         (pd.DataFrame({"policy": name, "share_of_time": share, "price": price}) for name, price in prices.items()),
         ignore_index=True,

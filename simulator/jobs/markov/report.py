@@ -26,6 +26,7 @@ Summary = dict[str, Any]
 MOST_CELLS = 200_000
 """Of one map, over all its views."""
 MOST_STOCKS = 150
+MOST_TICKS = 12
 STOCK = "Stock, MWh"
 LOAD = "Residual load, MW"
 
@@ -66,6 +67,11 @@ def _key_figures(summary: Summary) -> list[KeyFigure]:
     ]
 
 
+def _stock_axis(stocks: np.ndarray, **options: Any) -> dict[str, Any]:
+    """A few wide cells or bars reach past empty and full, where automatic ticks would name stocks that cannot be."""
+    return axis(STOCK, **options, **({"tickvals": stocks.tolist()} if len(stocks) <= MOST_TICKS else {}))
+
+
 def _maps(policy: "pd.DataFrame") -> list[Chart]:
     loads, stocks = np.unique(policy["load_mw"]), np.unique(policy["stock_mwh"])
     stocks = stocks[np.unique(np.linspace(0, len(stocks) - 1, MOST_STOCKS).round().astype(int))]
@@ -85,7 +91,8 @@ def _maps(policy: "pd.DataFrame") -> list[Chart]:
         grids = {label: mean_by_cell(rows, column) for label, rows in views.items()}
         first = next(iter(grids.values()))
         trace = heat_map(loads, stocks, first, scale, (LOAD, STOCK, unit), zmin=limits[0], zmax=limits[1])
-        figure_ = plot([trace], axis(LOAD, zeroline=False), axis(STOCK, showgrid=False, zeroline=False), height=420)
+        y = _stock_axis(stocks, showgrid=False, zeroline=False, range=[0, stocks[-1]])
+        figure_ = plot([trace], axis(LOAD, zeroline=False), y, height=420)
         return Chart(name, title, caption, figure_, views=grids if len(grids) > 1 else None)
 
     reach = float(policy["store_mw"].abs().max()) or 1.0
@@ -130,7 +137,7 @@ def _threshold(table: "pd.DataFrame", summary: Summary) -> Chart | None:
 def _stock(table: "pd.DataFrame") -> Chart:
     share = 100 * table.groupby("stock_mwh")["probability"].sum()
     trace = columns("Share of the time", share.index, share, STORAGE, unit="% of the time")
-    figure_ = plot([trace], axis(STOCK), axis(SHARE_OF_TIME), bargap=0.1)
+    figure_ = plot([trace], _stock_axis(share.index.to_numpy()), axis(SHARE_OF_TIME), bargap=0.1)
     return Chart("stock", "How full the store is in the long run", "Over all hours and seasons.", figure_)
 
 

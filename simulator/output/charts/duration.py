@@ -26,11 +26,11 @@ class Curve(NamedTuple):
     def at(self, percent: float) -> float:
         return float(self.values[np.searchsorted(self.percent, percent, side="right") - 1])
 
-    def part(self, start: float, end: float, shape: str, **options: Any) -> Trace:
+    def part(self, start: float, end: float, **options: Any) -> Trace:
         inside = (self.percent > start) & (self.percent < end)
         x, y = [start, *self.percent[inside], end], [self.at(start), *self.values[inside]]
-        options |= {"units": ("% of the time", "per MWh"), "shape": shape, "width": 2, "legendgroup": self.name}
-        return line(self.name, x, [*y, y[-1] if shape == "hv" else self.at(end)], self.colour, **options)
+        options |= {"units": ("% of the time", "per MWh"), "shape": "hv", "width": 2, "legendgroup": self.name}
+        return line(self.name, x, [*y, y[-1]], self.colour, **options)
 
 
 def curve(name: str, colour: str, prices: Floats) -> Curve:
@@ -47,14 +47,14 @@ def peak_percent(curves: Sequence[Curve]) -> float | None:
     return cut or None
 
 
-def duration_figure(curves: Sequence[Curve], shape: str = "hv") -> tuple[Figure, str]:
+def duration_figure(curves: Sequence[Curve]) -> tuple[Figure, str]:
     """The figure, and what its caption should add."""
     cut = peak_percent(curves)
     if cut is None:
-        traces = [each.part(0, 100, shape) for each in curves]
+        traces = [each.part(0, 100) for each in curves]
         return plot(traces, axis(SHARE_OF_TIME, range=[-0.5, 100]), axis(PRICE, rangemode="tozero")), ""
-    traces = [each.part(0, cut, shape, showlegend=False) for each in curves]
-    traces += [each.part(cut, 100, shape, xaxis="x2", yaxis="y2", showlegend=len(curves) > 1) for each in curves]
+    traces = [each.part(0, cut, showlegend=False) for each in curves]
+    traces += [each.part(cut, 100, xaxis="x2", yaxis="y2", showlegend=len(curves) > 1) for each in curves]
     figure = plot(
         traces,
         axis(f"Top {cut:g}%", domain=[0, 0.22], range=[-0.03 * cut, cut], tickvals=[0, cut]),

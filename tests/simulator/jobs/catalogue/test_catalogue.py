@@ -50,3 +50,9 @@ def test_new_never_overwrites(flatspread):
 def test_new_refuses_what_it_cannot_write(flatspread, arguments):
     assert flatspread("new", *arguments).status == 2
     assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("name", ["my-market", "market", "germany", "long-run-2", "my-default", "one-week"])
+def test_a_name_of_ones_own_gets_no_warning(flatspread, name):
+    done = flatspread("new", name)
+    assert (done.err, "a copy of default" in done.out) == ("", True)
