@@ -10,7 +10,7 @@ from markets.errors import NoAnswerError
 from markets.valuation.finance import annuity, required_metrics
 from scenarios import Scenario
 from simulator.jobs.reproduce.data import System
-from simulator.jobs.reproduce.figures import Figure, claim, number, numbers
+from simulator.jobs.reproduce.figures import Figure, Reason, arithmetic, claim, falls, number, numbers, of_series
 from simulator.jobs.sweep.pool import perform_locally, usable_cores
 from simulator.jobs.sweep.task import Task
 from simulator.progress import Progress
@@ -48,10 +48,15 @@ TABLE_A2 = {
     "nuclear": (2230, 1120, 280, 36, 36, 2_000_000, 0.0),
 }
 """The keys of `COMMITMENT`, then tonnes of CO2 per MWh."""
-DATA_REASON = (
+OTHER_INPUTS = (
     "The paper has Texas in 2014, its own four weeks and whole plants, and states no reserve rule or value of lost "
     "load. We choose weeks from your series, allow fractions of plants, and assume the last two."
 )
+COST, MIX, SIZE = Reason(OTHER_INPUTS, within=3), Reason(OTHER_INPUTS, within=5), Reason(OTHER_INPUTS, share=0.2)
+"""For changes in cost and shares of energy, in points of percent, and for capacities and values."""
+CAPS = (None, 200, 150, 100, 50)
+STRICT_RESERVES = 0.15
+"""Of wind and solar output: three times the rule that we assume."""
 
 
 class Case(NamedTuple):
@@ -59,18 +64,20 @@ class Case(NamedTuple):
     gigawatts: int = 0
     hours: int = 0
     nuclear: bool = True
+    strict_reserves: bool = False
 
 
 CASES = (
-    *(Case(cap) for cap in (None, 200, 150, 100, 50)),
-    *(Case(100, gigawatts, hours) for hours in (2, 10) for gigawatts in (10, 20, 30)),
+    *(Case(cap, *store) for cap in CAPS for store in ((0, 0), (10, 2))),
+    *(Case(100, *store) for store in ((20, 2), (30, 2), (10, 10), (30, 10))),
     *(Case(100, gigawatts, hours, nuclear=False) for gigawatts, hours in ((0, 0), (10, 2), (10, 10))),
-    Case(50, 10, 2),
+    Case(100, nuclear=False, strict_reserves=True),
     Case(50, 30, 10),
 )
 Plans = Mapping[Case, Mapping[str, Any]]
 
 
+@arithmetic
 def without_data(progress: Progress) -> Iterator[Figure]:
     for name, costs in TABLE_A1.items():
         fixed = annuity(costs.capital, RATE, costs.life_years) + costs.upkeep
@@ -79,8 +86,14 @@ def without_data(progress: Progress) -> Iterator[Figure]:
     for name in TABLE_A2:
         costs = TABLE_A1[name]
         variable = costs.variable_upkeep + costs.fuel * costs.heat_rate
-        yield number("Table A.1", f"Variable cost of {name}, per MWh", costs.variable_total, variable, sums)
-    rounded = "The paper prints its inputs rounded."
+        yield number(
+            "Table A.1",
+            f"Variable cost of {name}, per MWh",
+            costs.variable_total,
+            variable,
+            Reason(sums, corrected=55.8),
+        )
+    rounded = Reason("The paper prints its inputs rounded.", share=0.001)
     for source, name, use, printed in (
         ("Footnote 3", "wind", 0.357, "60.31"),
         ("Footnote 3", "solar", 0.199, "85.47"),
@@ -92,10 +105,10 @@ def without_data(progress: Progress) -> Iterator[Figure]:
         yield number(source, f"Levelized cost of {name} at {use:.1%} use", printed, levelized, rounded)
     swapped = "A misprint: the two annuities of pumped hydro are swapped. The totals beside them are right."
     for name, per_kwh, life_years, printed, reason in (
-        ("today's lithium-ion", 250 + 514, 10, "124.337", ""),
-        ("future lithium-ion", 125 + 0.8 * 514, 20, "62.982", ""),
-        ("pumped hydro at 250", 250, 30, "10.608", swapped),
-        ("pumped hydro at 100", 100, 30, "26.520", swapped),
+        ("today's lithium-ion", 250 + 514, 10, "124.337", Reason()),
+        ("future lithium-ion", 125 + 0.8 * 514, 20, "62.982", Reason()),
+        ("pumped hydro at 250", 250, 30, "10.608", Reason(swapped, corrected=26.520)),
+        ("pumped hydro at 100", 100, 30, "26.520", Reason(swapped, corrected=10.608)),
     ):
         yield number("Table A.3", f"Annuity of {name}, per kWh", printed, annuity(per_kwh, RATE, life_years), reason)
     gains = [100 * (annuity(1, RATE, 10) / annuity(1, RATE, years) - 1) for years in (20, 30)]
@@ -103,10 +116,9 @@ def without_data(progress: Progress) -> Iterator[Figure]:
 
 
 def with_data(system: System, progress: Progress) -> Iterator[Figure]:
-    other = "Your series differs from the paper's."
     shares = {kind: system.availability(kind) for kind in ("wind", "solar")}
     means = [100 * share.mean() for share in shares.values()]
-    yield numbers("Section 2.1", "Mean availability of wind/solar, %", "35.7/19.9", means, other)
+    yield of_series("Section 2.1", "Mean availability of wind/solar, %", "35.7/19.9", means)
     plans = _plan_all(_texas(system, shares), progress)
     yield from _without_storage(plans)
     yield from _with_storage(plans)
@@ -144,6 +156,7 @@ def _plan_all(texas: Scenario, progress: Progress) -> Plans:
             "stores.storage.energy_mwh": 1000 * case.gigawatts * case.hours,
         }
         changes |= {} if case.nuclear else {"generators.nuclear": None}
+        changes |= {"planning.reserve_renewable_share": STRICT_RESERVES} if case.strict_reserves else {}
         return Task(number, "plan", texas.with_settings(changes), {"relaxed": True})
 
     plans: dict[Case, Mapping[str, Any]] = {}
@@ -168,7 +181,8 @@ def _shares(plans: Plans, case: Case, *names: str) -> list[float]:
 
 def _without_storage(plans: Plans) -> Iterator[Figure]:
     for cap, printed in ((100, "9"), (50, "15")):
-        yield number("Section 3.1", f"Cap {cap}: rise in cost, %", printed, _cost_change(plans, Case(cap), Case(None)))
+        rise = _cost_change(plans, Case(cap), Case(None))
+        yield number("Section 3.1", f"Cap {cap}: rise in cost, %", printed, rise, COST)
     for cap, printed, names in (
         (200, "30.3/7.8", ("wind", "nuclear")),
         (150, "30.0/9.3/18.9", ("wind", "solar", "nuclear")),
@@ -176,54 +190,68 @@ def _without_storage(plans: Plans) -> Iterator[Figure]:
         (50, "12.2/7.0/67.6", ("wind", "solar", "nuclear")),
     ):
         label = f"Cap {cap}: {'/'.join(names)}, % of energy"
-        yield numbers("Figure 3", label, printed, _shares(plans, Case(cap), *names))
-    yield number("Section 3.2", "Cap 100: OCGT, GW", "27.5", plans[Case(100)]["capacity_mw"]["OCGT"] / 1000)
+        yield numbers("Figure 3", label, printed, _shares(plans, Case(cap), *names), MIX)
+    yield number("Section 3.2", "Cap 100: OCGT, GW", "27.5", plans[Case(100)]["capacity_mw"]["OCGT"] / 1000, SIZE)
 
 
 def _with_storage(plans: Plans) -> Iterator[Figure]:
     for hours, mix, turbines in ((2, "35.5/15.2/21.6", "7.8"), (10, "42.5/12.2/17.9", "4.6")):
         case, name = Case(100, 30, hours), f"Cap 100, 30 GW of {hours} h"
-        yield number("Section 5", f"{name}: fall in cost, %", "7 to 11", -_cost_change(plans, case, Case(100)))
+        yield number("Section 5", f"{name}: fall in cost, %", "7 to 11", -_cost_change(plans, case, Case(100)), COST)
         yield numbers(
-            "Figure 4", f"{name}: wind/solar/nuclear, %", mix, _shares(plans, case, "wind", "solar", "nuclear")
+            "Figure 4", f"{name}: wind/solar/nuclear, %", mix, _shares(plans, case, "wind", "solar", "nuclear"), MIX
         )
-        yield number("Section 3.2", f"{name}: OCGT, GW", turbines, plans[case]["capacity_mw"]["OCGT"] / 1000)
+        yield number("Section 3.2", f"{name}: OCGT, GW", turbines, plans[case]["capacity_mw"]["OCGT"] / 1000, SIZE)
     fall = -_cost_change(plans, Case(50, 30, 10), Case(50))
-    yield number("Section 5", "Cap 50, 30 GW of 10 h: fall in cost, %", "12", fall)
+    yield number("Section 5", "Cap 50, 30 GW of 10 h: fall in cost, %", "12", fall, COST)
+
+
+def _cap_out_of_reach(plans: Plans) -> Figure:
+    """Where we meet the cap, the reserve rule counts as the reason only if a stricter one does put it out of reach."""
+    bare, strict = (plans[Case(100, nuclear=False, strict_reserves=each)] for each in (False, True))
+    shed, shed_if_strict = (plan["shed_for_cap_mwh"] / plan["load_mwh"] for plan in (bare, strict))
+    cost = _cost_change(plans, Case(100, nuclear=False), Case(100))
+    reason = (
+        "Only running gas plants can hold reserves here, and their minimum output uses up the cap. The paper does not "
+        f"state its reserve rule. Under ours the cap is met by curtailing {bare['curtailment'] or 0:.0%} of wind and "
+        f"solar. With {STRICT_RESERVES:.0%} of their output in reserve, three times ours, "
+    ) + (f"it is met only by shedding {shed_if_strict:.1%} of the load." if shed_if_strict else "it is still met.")
+    label, ours = "No nuclear or storage: cap 100 cannot be met", f"sheds {shed:.2%}" if shed else f"costs {cost:+.0f}%"
+    return claim("Section 3.3", label, shed > 0, ours, reason, shown=shed_if_strict > 0)
 
 
 def _without_nuclear(plans: Plans) -> Iterator[Figure]:
-    bare = plans[Case(100, nuclear=False)]
-    shed, cost = bare["shed_for_cap_mwh"] / bare["load_mwh"], _cost_change(plans, Case(100, nuclear=False), Case(100))
-    reserves = "The paper blames its reserve rule, which it does not state. Ours is assumed, and can be met at a cost."
-    label = "No nuclear or storage: cap 100 cannot be met"
-    yield claim("Section 3.3", label, shed > 0, f"sheds {shed:.2%}" if shed else f"costs {cost:+.0f}%", reserves)
+    yield _cap_out_of_reach(plans)
     for hours, printed in ((2, "6.0"), (10, "8.6")):
         fall = -_cost_change(plans, Case(100, 10, hours), Case(100, 10, hours, nuclear=False))
-        yield number("Section 3.3", f"10 GW of {hours} h: cost that nuclear saves, %", printed, fall)
+        yield number("Section 3.3", f"10 GW of {hours} h: cost that nuclear saves, %", printed, fall, COST)
     most = max(plans[Case(100, 10, hours, nuclear=False)]["curtailment"] or 0.0 for hours in (2, 10))
-    yield number("Section 3.4", "No nuclear, 10 GW: most curtailment, %", "13.2", 100 * most)
+    yield number("Section 3.4", "No nuclear, 10 GW: most curtailment, %", "13.2", 100 * most, MIX)
 
 
 def _storage_value(plans: Plans, years: float) -> Iterator[Figure]:
-    """Eq. 7, the present value of what a further 10 GW save, per kWh. The paper's ranges span its caps."""
+    """Eq. 7, the present value of what a further 10 GW save, per kWh."""
 
     def value(case: Case, life_years: int) -> float:
         less = case._replace(gigawatts=case.gigawatts - 10) if case.gigawatts > 10 else Case(case.cap)
         saving = (plans[less]["generation_cost"] - plans[case]["generation_cost"]) / years
         return saving / annuity(10e6 * case.hours, RATE, life_years)
 
-    for source, case, life_years, printed in (
-        ("Figure 11", Case(100, 10, 2), 10, "286 to 572"),
-        ("Figure 11", Case(100, 20, 2), 10, "193 to 367"),
-        ("Figure 11", Case(100, 30, 2), 10, "40 to 208"),
-        ("Figure 11", Case(50, 10, 2), 20, "793"),
-        ("Figure 12", Case(100, 20, 10), 30, "80 to 160"),
-        ("Figure 12", Case(100, 30, 10), 30, "91 to 112"),
+    for cap, printed in ((200, "642"), (50, "793")):
+        label = f"Cap {cap}, 2 h at 10 GW, 20 years: value per kWh"
+        yield number("Figure 11", label, printed, value(Case(cap, 10, 2), 20), SIZE)
+    by_cap = [value(Case(cap, 10, 2), 10) for cap in CAPS]
+    label = "2 h at 10 GW, 10 years: least/most value per kWh of all caps"
+    yield numbers("Figure 11", label, "286/572", (min(by_cap), max(by_cap)), SIZE)
+    by_size = [value(Case(100, gigawatts, 2), 10) for gigawatts in (10, 20, 30)]
+    for label, holds, values in (
+        ("Storage's value rises as the cap tightens, from none to 50", falls(by_cap[::-1]), by_cap),
+        ("Cap 100: each further 10 GW of 2 h is worth less", falls(by_size), by_size),
     ):
-        label = f"Cap {case.cap}, {case.hours} h at {case.gigawatts} GW, {life_years} years: value per kWh"
-        yield number(source, label, printed, value(case, life_years))
-    first = value(Case(100, 10, 2), 10)
-    yield claim("Section 3.5", "Lithium-ion at 764 per kWh does not pay", first < 764, f"worth {first:,.0f}")
+        yield claim("Section 1", label, holds, ", ".join(f"{each:,.0f}" for each in values))
+    most = max(by_cap)
+    yield claim(
+        "Section 3.5", "Lithium-ion at 764 per kWh does not pay at any cap", most < 764, f"worth at most {most:,.0f}"
+    )
     first = value(Case(100, 10, 10), 30)
     yield claim("Section 3.5", "Pumped hydro at 100 per kWh pays", first > 100, f"worth {first:,.0f}")

@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from markets.valuation.finance import roic
 from scenarios.technology import load_technology
-from simulator.jobs.reproduce.figures import Figure, claim, number, numbers
+from simulator.jobs.reproduce.figures import Figure, Reason, arithmetic, claim, number, numbers
 from simulator.jobs.size.study import size
 from simulator.jobs.value.prices import Prices
 from simulator.progress import Progress
@@ -31,29 +31,33 @@ TABLE_4 = {
 """ROIC in percent, yearly net profit, and hours to charge and to discharge."""
 TABLE_5 = {0.0: ("79", 8_348_186, "6/4"), 10.0: ("66", 6_958_162, "6/4"), 20.0: ("56", 5_959_296, "8/3")}
 """The same for compressed air in France, by grid tariff."""
-DATA_REASON = "The paper's column is for French prices of 2007, and our investment and upkeep costs are assumed."
+OTHER_PRICES = "The paper's column is for French prices of 2007, and our investment and upkeep costs are assumed."
+EARNINGS, SHAPE = Reason(OTHER_PRICES, share=0.2), Reason(OTHER_PRICES, within=2)
+"""About as far as the paper's own France lies from its Netherlands."""
 
 
+@arithmetic
 def without_data(progress: Progress) -> Iterator[Figure]:
     """Each return follows from the net profit that the paper prints beside it."""
     for technology, printed in (("caes", "124"), ("pumped_hydro", "87")):
         one_way = load_technology(technology).store(1.0, 1.0, 1.0, 0.0).efficiency
         yield number("Table 2", f"{NAMES[technology]}: efficiency each way, %", printed, 100 * one_way)
-    twice = "It seems to be rounded twice, first to one decimal."
+    twice = Reason("It seems to be rounded twice, first to one decimal.", within=0.55)
     for (market, technology, rank), (printed, profit, _) in TABLE_4.items():
         label = f"{NAMES[technology]}, {market}, {rank}: ROIC, %"
-        yield number("Table 4", label, printed, 100 * _roic(profit), twice if printed == "-2" else "")
+        yield number("Table 4", label, printed, 100 * _roic(profit), twice)
     for tariff, (printed, profit, _) in TABLE_5.items():
         yield number("Table 5", f"Compressed air, tariff {tariff:g}: ROIC, %", printed, 100 * _roic(profit))
     highest = TABLE_4["Netherlands", "caes", "best"][1]
     rate = brentq(lambda rate: _roic(highest, rate) - 1, 0.001, 1.0)
     yield number("Section 4.1", "Interest at which the best store pays, %", "8", 100 * rate)
-    slip = "The paper's own ROIC of 81% implies a cut of 19%."
+    slip = Reason("The paper's own ROIC of 81% implies a cut of 19%.", corrected=19)
     yield number("Section 4.1", "Cut in investment at which it pays, %", "14", 100 * (1 - _roic(highest)), slip)
     misprint = "Misprints, it seems: the paper's own ROICs of 72% and 23% on 100 million imply −28 and −77 million."
-    for rank, printed in (("best", "-238"), ("worst", "-766")):
+    for rank, printed, meant in (("best", "-238", -28), ("worst", "-766", -77)):
         net_value = BUDGET * (_roic(TABLE_4["France", "caes", rank][1]) - 1)
-        yield number("Section 4.2", f"Compressed air, France, {rank}: NPV, million", printed, net_value / 1e6, misprint)
+        label = f"Compressed air, France, {rank}: NPV, million"
+        yield number("Section 4.2", label, printed, net_value / 1e6, Reason(misprint, corrected=meant))
     cut = 1 - (1 - _roic(TABLE_5[0.0][1])) / (1 - _roic(TABLE_5[20.0][1]))
     yield claim("Section 4.4", "Ending a tariff of 20 cuts the loss by over 30%", cut > 0.3, f"{cut:.0%}")
 
@@ -77,11 +81,11 @@ def with_data(prices: Prices, progress: Progress) -> Iterator[Figure]:
     for tariff, printed in TABLE_5.items():
         yield from _shape("Table 5", f"Compressed air, tariff {tariff:g}", printed, by_tariff[tariff])
     highest = max(summary["best"]["roic"] for summary in found.values())
-    yield claim("Section 4.1", "No shape repays its investment", highest < 1, f"at most {highest:.0%}")
+    yield claim("Section 4.1", "No shape repays its investment", highest < 1, f"at most {highest:.0%}", OTHER_PRICES)
 
 
 def _shape(source: str, name: str, printed: tuple[str, int, str], shape: Mapping[str, float]) -> Iterator[Figure]:
     hours = shape["charge_hours"], shape["discharge_hours"]
-    yield numbers(source, f"{name}: hours in/out", printed[2], hours)
-    yield number(source, f"{name}: net profit a year", f"{printed[1]:,}", shape["net_profit"])
-    yield number(source, f"{name}: ROIC, %", printed[0], 100 * shape["roic"])
+    yield numbers(source, f"{name}: hours in/out", printed[2], hours, SHAPE)
+    yield number(source, f"{name}: net profit a year", f"{printed[1]:,}", shape["net_profit"], EARNINGS)
+    yield number(source, f"{name}: ROIC, %", printed[0], 100 * shape["roic"], EARNINGS)

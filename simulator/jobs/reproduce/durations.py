@@ -12,7 +12,7 @@ import scenarios
 from markets.assets import Floats, Store
 from markets.valuation.finance import annuity, crossing_hours, peaker_value_per_kw_year
 from markets.valuation.price_taker import Operation, PriceTaker
-from simulator.jobs.reproduce.figures import UNKNOWN, Figure, claim, never_rises, number
+from simulator.jobs.reproduce.figures import Figure, Reason, arithmetic, claim, never_rises, number
 from simulator.jobs.run.study import run
 from simulator.jobs.value.prices import SYNTHETIC, Prices, load_prices
 from simulator.progress import Progress
@@ -21,18 +21,22 @@ ROUND_TRIP = 0.8
 DURATIONS_HOURS = (1, 2, 4, 8, 24, 168)
 COUNTEREXAMPLE = (54.0, 25.0, 91.0, 56.0, 33.0, 99.0)
 SLACK = 1e-7
-DATA_REASON = UNKNOWN
 
 
-def without_data(progress: Progress) -> Iterator[Figure]:
+@arithmetic
+def _examples() -> Iterator[Figure]:
     yield number("Section 3.3", "Gas turbine replaced, per kW-year", "50.24", peaker_value_per_kw_year(50, 100, 2.4))
     yield number("Section 3.3", "Island engine replaced, per kW-year", "210", peaker_value_per_kw_year(30, 200, 900))
     yield number("Footnote 46", "Battery annuity at 1,600 per kW", "207", annuity(1600, 0.05, 10))
-    misprint = "A misprint: the 4-hour battery costs 1,600 per kW, not per kWh."
+    misprint = Reason("A misprint: the 4-hour battery costs 1,600 per kW, not per kWh.", corrected=4 * 207.2)
     yield number("Footnote 46", "The same at 1,600 per kWh, as printed", "207", annuity(4 * 1600, 0.05, 10), misprint)
     lost_hours = crossing_hours((0, 20_000), (50_000, 100))
-    round_numbers = "The paper gives the value of lost load and the turbine's annuity only roughly."
+    round_numbers = Reason("The paper gives the value of lost load and the turbine's annuity only roughly.", share=0.1)
     yield number("Section 3.2", "Hours of lost load a year that pay a turbine", "2.4", lost_hours, round_numbers)
+
+
+def without_data(progress: Progress) -> Iterator[Figure]:
+    yield from _examples()
     yield from _propositions(load_prices(SYNTHETIC, {}), "generated prices")
     yield _active_periods()
     progress("Letting storage enter")
@@ -107,4 +111,4 @@ def _active_periods() -> Figure:
     prices = ", ".join(f"{price:g}" for price in COUNTEREXAMPLE)
     reason = f"This part of the proposition is false. Prices {prices} refute it, with 1 MW, 80%, and 1 and 2 MWh."
     label = "Active periods never fall as energy grows"
-    return claim("Proposition 4", label, large >= small, f"{small} to {large}", reason)
+    return claim("Proposition 4", label, large >= small, f"{small} to {large}", reason, shown=True)

@@ -1,9 +1,11 @@
 """The report of `flatspread reproduce`."""
 
+from itertools import product
 from typing import Any
 
 from simulator.jobs.repeat import file_name, flags, repeat_section
-from simulator.output.charts.colours import COST, STORAGE
+from simulator.jobs.reproduce.figures import KINDS, MODELLED, UNKNOWN
+from simulator.output.charts.colours import COST, MUTED, STORAGE
 from simulator.output.charts.plot import axis, bars, ranking
 from simulator.output.parts import Chart, KeyFigure, Report, Section, Table
 from simulator.output.result import Result
@@ -13,11 +15,9 @@ Row = dict[str, Any]
 
 def report(result: Result) -> Report:
     papers, rows, data = (result.summary[key] for key in ("papers", "figures", "data"))
-    agree = sum(row["agrees"] for row in rows)
     keys = [
-        KeyFigure("Figures", f"{len(rows):,}", "computed now"),
-        KeyFigure("Agree", f"{agree:,}", "to the last printed digit"),
-        KeyFigure("Differ", f"{len(rows) - agree:,}"),
+        KeyFigure(f"{kind.capitalize()}: agree", f"{n['agree']} of {n['figures']}", f"{n['unexplained']} unexplained")
+        for kind, n in result.summary["kinds"].items()
     ]
     sections = [_paper(name, paper, [row for row in rows if row["paper"] == name]) for name, paper in papers.items()]
     command = ["reproduce", *(papers if len(papers) == 1 else ()), *flags({"data": data and file_name(data)})]
@@ -28,33 +28,37 @@ def report(result: Result) -> Report:
 
 
 def _tally(papers: dict[str, Row]) -> Chart:
+    counts = {f"{name}, {kind}": n for name, paper in papers.items() for kind, n in paper["kinds"].items()}
     traces = [
-        bars("Agree", [paper["agree"] for paper in papers.values()], STORAGE),
-        bars("Differ", [paper["figures"] - paper["agree"] for paper in papers.values()], COST),
+        bars(verdict.capitalize(), [n[verdict] for n in counts.values()], colour)
+        for verdict, colour in (("agree", STORAGE), ("explained", MUTED), ("unexplained", COST))
     ]
-    figure = ranking(list(papers), traces, "", barmode="stack", height=100 + 36 * len(papers))
+    figure = ranking(list(counts), traces, "", barmode="stack", height=100 + 36 * len(counts))
     figure["layout"]["xaxis"] = axis("Number of figures", showgrid=True)
-    caption = "A figure agrees if ours rounds to the printed one, or lies in the printed range."
+    caption = "A figure agrees if ours rounds to the printed one. Only the modelled ones test our models."
     return Chart("agreement", "How many of each paper's figures we get", caption, figure)
 
 
 def _paper(name: str, paper: Row, rows: list[Row]) -> Section:
-    reasons = dict.fromkeys(row["reason"] for row in rows if row["reason"])
+    reasons = dict.fromkeys(row["reason"] for row in rows if row["reason"] not in ("", UNKNOWN))
     marks = {reason: f"[{number}]" for number, reason in enumerate(reasons, 1)}
-    keys = ("source", "label", "printed", "ours", "difference_text")
+
+    def cells(row: Row) -> list[str]:
+        why = ("unexplained" * row["unexplained"], marks.get(row["reason"]), row["reason_covers"])
+        shown = (row[key] for key in ("source", "label", "printed", "ours", "difference_text"))
+        return [*shown, " ".join(filter(None, why))]
+
     header = ["Where", "Figure", "Paper", "Ours", "Difference", "Why"]
     tables = []
-    for title, from_data in (
-        (f"{name}: figures that need no data", False),
-        (f"{name}: figures from the data file", True),
-    ):
-        own = (row for row in rows if row["from_data"] == from_data)
-        cells = [[*(row[key] for key in keys), marks.get(row["reason"], "")] for row in own]
-        tables.append(Table(title, "", header, cells, text_columns=2, wide=True, folds=False, brief=True))
+    for from_data, kind in product((False, True), KINDS):
+        own = [cells(row) for row in rows if (row["from_data"], row["kind"]) == (from_data, kind)]
+        title = f"{name}: figures {KINDS[kind]}" + ", on the data file" * (from_data and kind == MODELLED)
+        tables.append(Table(title, "", header, own, text_columns=2, wide=True, folds=False, brief=True))
     why = Table(
         "Why they differ", "", (), [[mark, reason] for reason, mark in marks.items()], 2, True, folds=False, brief=True
     )
-    return Section(name.replace("-", " ").capitalize(), [*tables, why], f"“{paper['title']}”.")
+    cited = f"{paper['credit']}: “{paper['title']}”" if paper["credit"] else f"{paper['title']}."
+    return Section(name.replace("-", " ").capitalize(), [*tables, why], cited)
 
 
 def _waiting(papers: dict[str, Row]) -> Table:

@@ -1,6 +1,6 @@
 """The five papers' figures beside ours, computed now.
 
-A paper's module has `without_data`, `with_data`, and `DATA_REASON` for a difference that has no reason of its own.
+A paper's module has `without_data` and `with_data`, which yield its figures.
 """
 
 import os
@@ -14,38 +14,54 @@ import pandas as pd
 from markets.errors import InputError, suggest
 from scenarios import ReadOptions
 from simulator.jobs.reproduce.data import read_prices, read_system
-from simulator.jobs.reproduce.figures import UNKNOWN, Figure, explained
+from simulator.jobs.reproduce.figures import KINDS, Figure
 from simulator.output.result import Result
+from simulator.output.wording import counted
 from simulator.progress import Progress, silent
 from simulator.seeds import check_seed
 
 
 class Paper(NamedTuple):
     title: str
+    """Or a description, where the title is not known."""
     needs: str
     """The series that the rest of its figures take."""
     reads_prices: bool
     draws: bool = False
     """Whether its `with_data` takes a seed."""
+    credit: str = ""
+    """Its authors, or else its series."""
 
 
 PAPERS = {
-    "durations": Paper("Storage by charge and discharge duration", "", True),
+    "durations": Paper(
+        "A paper on storage by charge and discharge duration, whose title and authors we lack", "", True
+    ),
     "levelized-cost": Paper(
-        "Levelized Cost of Storage - Introducing Novel Metrics", "Belgian day-ahead prices of 2015", True
+        "Levelized Cost of Storage - Introducing Novel Metrics",
+        "Belgian day-ahead prices of 2015",
+        True,
+        credit="Belderbos, Delarue, Kessels and D'haeseleer",
     ),
     "uncertainty": Paper(
-        "Optimal Storage, Investment and Management under Uncertainty",
+        "Optimal Storage, Investment and Management under Uncertainty: It is Costly to Avoid Outages!",
         "German load, wind and solar of 2011 to 2015",
         False,
         draws=True,
+        credit="Geske and Green",
     ),
     "decarbonization": Paper(
         "The value of energy storage in decarbonizing the electricity sector",
         "a year of Texas load, wind and solar",
         False,
+        credit="de Sisternes, Jenkins and Botterud",
     ),
-    "dimensioning": Paper("Market value of electricity storage", "a year of day-ahead prices (France, 2007)", True),
+    "dimensioning": Paper(
+        "Market value of electricity storage",
+        "a year of day-ahead prices (France, 2007)",
+        True,
+        credit="Larsen working paper 24, 2009",
+    ),
 }
 Columns = str | Sequence[str]
 
@@ -88,10 +104,11 @@ def reproduce(
     rows = [row for name in names for row in _rows(name, series, seed, progress)]
     papers = {name: _tally(name, rows, data is not None) for name in names}
     notices = [] if series is None else series.notices() if PAPERS[names[0]].reads_prices else series.notices
+    kinds = _by_kind(rows)
     return ReproduceResult(
         name="papers" if paper is None else names[0],
-        finding=_finding(rows),
-        summary={"data": None if data is None else os.fspath(data), "papers": papers, "figures": rows},
+        finding=" ".join(_sentence(kind, count) for kind, count in kinds.items()),
+        summary={"data": None if data is None else os.fspath(data), "papers": papers, "kinds": kinds, "figures": rows},
         tables={"figures": _table(rows)},
         notices=tuple(notices),
         arguments={**columns, **options, "seed": seed or None},
@@ -124,10 +141,10 @@ def _rows(name: str, series: Any, seed: int, progress: Progress) -> list[dict[st
 
     progress(f"Reproducing {name}")
     module = import_module(f"{__package__}.{name.replace('-', '_')}")
-    found = rows(explained(module.without_data(progress)), False)
+    found = rows(module.without_data(progress), False)
     if series is not None:
         seeded = {"seed": seed} if PAPERS[name].draws else {}
-        found += rows(explained(module.with_data(series, progress, **seeded), module.DATA_REASON), True)
+        found += rows(module.with_data(series, progress, **seeded), True)
     return found
 
 
@@ -137,18 +154,26 @@ def _table(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
 
 
 def _tally(name: str, rows: Sequence[Mapping[str, Any]], has_data: bool) -> dict[str, Any]:
-    own = [row["agrees"] for row in rows if row["paper"] == name]
-    needs = None if has_data else PAPERS[name].needs or None
-    return {"title": PAPERS[name].title, "figures": len(own), "agree": sum(own), "needs": needs}
+    paper, own = PAPERS[name], [row for row in rows if row["paper"] == name]
+    needs = None if has_data else paper.needs or None
+    return {"title": paper.title, "credit": paper.credit or None, **_count(own), "kinds": _by_kind(own), "needs": needs}
 
 
-def _finding(rows: Sequence[Mapping[str, Any]]) -> str:
-    different = [row for row in rows if not row["agrees"]]
-    if not different:
-        return f"All {len(rows)} figures agree with the paper to its last printed digit."
-    unknown = sum(row["reason"] == UNKNOWN for row in different)
-    reasons = f"a reason is given for all but {unknown}" if unknown else "each has a reason"
-    return (
-        f"Of {len(rows)} figures, {len(rows) - len(different)} agree to the last printed digit and "
-        f"{len(different)} do not; {reasons}."
-    )
+def _count(rows: Sequence[Mapping[str, Any]]) -> dict[str, int]:
+    agree, unexplained = (sum(row[key] for row in rows) for key in ("agrees", "unexplained"))
+    return {
+        "figures": len(rows),
+        "agree": agree,
+        "explained": len(rows) - agree - unexplained,
+        "unexplained": unexplained,
+    }
+
+
+def _by_kind(rows: Sequence[Mapping[str, Any]]) -> dict[str, dict[str, int]]:
+    return {kind: _count(own) for kind in KINDS if (own := [row for row in rows if row["kind"] == kind])}
+
+
+def _sentence(kind: str, count: Mapping[str, int]) -> str:
+    verdicts = {"agree": "in agreement", "explained": "off by what a reason covers", "unexplained": "unexplained"}
+    counts = ", ".join(f"{count[key]} {words}" for key, words in verdicts.items() if count[key])
+    return f"{counted(count['figures'], 'figure')} {KINDS[kind]}: {counts}."

@@ -1,4 +1,4 @@
-"""Optimal Storage, Investment and Management under Uncertainty: It is Costly to Avoid Outages! (The Energy Journal)."""
+"""Geske and Green: Optimal Storage, Investment and Management under Uncertainty: It is Costly to Avoid Outages!"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -16,7 +16,7 @@ from markets.valuation.finance import crossing_hours
 from scenarios import Scenario
 from simulator.jobs.markov.study import markov
 from simulator.jobs.reproduce.data import System
-from simulator.jobs.reproduce.figures import Figure, claim, number, numbers
+from simulator.jobs.reproduce.figures import Figure, Reason, arithmetic, claim, number, numbers, of_series
 from simulator.progress import Progress
 
 TABLE_5 = {
@@ -46,19 +46,30 @@ TABLE_7 = {
 """By GWh and GW of storage, and by case: the mix in GW, the cost in millions a year, and the value per kWh-year."""
 COMPARED = ("no_lost_load", "foresight", "foresight_rounded", "foresight_draws")
 DRAWS = 8
-DATA_REASON = "Table 6 prints rounded costs, and your series may differ from the paper's: see the rows of Table 1."
+OTHER_INPUTS = "Table 6 prints rounded costs, and your series may differ from the paper's: see the rows of Table 1."
+COST, MIX, VALUE = Reason(OTHER_INPUTS, share=0.01), Reason(OTHER_INPUTS, within=5), Reason(OTHER_INPUTS, share=0.05)
+"""Half a unit on each cost of Table 6 is about 1% of the total, and can move one step of 5 GW between technologies."""
 
 
 def without_data(progress: Progress) -> Iterator[Figure]:
     yield from _small_case()
+    yield from _break_evens()
+
+
+@arithmetic
+def _break_evens() -> Iterator[Figure]:
     technologies = {**TABLE_6, "lost load": (0, VALUE_OF_LOST_LOAD)}
     rounded = "Table 6 prints rounded costs. Costs within that rounding give the paper's figure."
     for (one, other), printed in zip(pairwise(technologies), ("93", "74", "43", "16", "0.035"), strict=True):
         hours = crossing_hours(*((1000 * technologies[name][0], technologies[name][1]) for name in (one, other)))
         source, share = "Section 5.1" if other == "lost load" else "Table 6", 100 * (hours or 0) / HOURS_PER_YEAR
-        yield number(source, f"Break-even {one}/{other}, %", printed, share, rounded)
+        fixed, variable = np.abs(np.subtract(technologies[one], technologies[other]))
+        most = (1 + 1 / fixed) / (1 - 1 / variable) - 1  # each of the two differences may be off by 1
+        yield number(source, f"Break-even {one}/{other}, %", printed, share, Reason(rounded, share * most))
     base = "The 27% is how far 4.1 lies below 5.6, as the conclusion says. The abstract turns that round."
-    yield number("Abstract", "Foresight overstates by, %", "27", 100 * (5.6 / 4.1 - 1), base)
+    yield number(
+        "Abstract", "Foresight overstates by, %", "27", 100 * (5.6 / 4.1 - 1), Reason(base, corrected=100 / 0.73 - 100)
+    )
 
 
 def _small_model(value_of_lost_load: float = 8) -> Model:
@@ -71,8 +82,8 @@ def _small_case() -> Iterator[Figure]:
     model = _small_model()
     bare, optimal = optimal_mix(model.without_store())[0], optimal_mix(model)[0]
     arbitrage, cautious = (arbitrage_mix(model, optimal.mix_mw, reserve_mwh)[0] for reserve_mwh in (0.0, 1.0))
-    tie = "A tie. At the lowest load the paper's store fills at once and ours waits, for the same cost."
-    cut_off = "The paper seems to drop the decimals instead of rounding."
+    tie = Reason("A tie. At the lowest load the paper's store fills at once and ours waits, for the same cost.", 2)
+    cut_off = Reason("The paper seems to drop the decimals instead of rounding.", within=1)
     yield numbers("Section 4", "No store: base/peak", "2/3", bare.mix_mw)
     yield number("Section 4", "No store: cost of 100 hours", "637", 100 * bare.total_cost / HOURS_PER_YEAR, cut_off)
     yield numbers("Section 4", "No store: duration curve, %", "100/93.6/74.5/23.4/4.3", _duration(bare))
@@ -100,7 +111,6 @@ def _change(new: float, old: float) -> float:
 def with_data(system: System, progress: Progress, seed: int = 0) -> Iterator[Figure]:
     renewables = {kind: system.output_mw(kind, peak_mw) for kind, peak_mw in PEAK_MW.items()}
     residual_mw = system.load_mw - sum(renewables.values())
-    other = "Your series differs from the paper's."
     for label, printed, mw in (
         ("Load", "55/79/29", system.load_mw),
         ("Wind", "7/33/0", renewables["wind"]),
@@ -108,7 +118,7 @@ def with_data(system: System, progress: Progress, seed: int = 0) -> Iterator[Fig
         ("Residual load", "44/78/4", residual_mw),
     ):
         gw = mw / 1000
-        yield numbers("Table 1", f"{label}: mean/most/least, GW", printed, (gw.mean(), gw.max(), gw.min()), other)
+        yield of_series("Table 1", f"{label}: mean/most/least, GW", printed, (gw.mean(), gw.max(), gw.min()))
     summaries = {}
     for store, cases in TABLE_7.items():
         summaries[store] = markov(
@@ -138,14 +148,15 @@ def _germany(system: System, renewables: Mapping[str, Any], energy_gwh: float, p
 
 
 def _case(case: Mapping[str, Any], name: str, mix: str, cost: str, value: str) -> Iterator[Figure]:
-    drawn = case["storage_value_standard_error"] is not None
-    reason = f"We average {DRAWS} draws and the paper 100, from a chain learned on its own series." if drawn else ""
+    worth = VALUE
+    if (error := case["storage_value_standard_error"]) is not None:
+        worth = VALUE._replace(text=f"{OTHER_INPUTS} We average {DRAWS} draws, and the paper 100.", within=2 * error)
     if mix:
         ours = [case["capacity_mw"][technology] / 1000 for technology in TABLE_6]
-        yield numbers("Table 7A", f"{name}: nuclear to turbine, GW", mix, ours, reason)
-    yield number("Table 7B", f"{name}: cost, million", cost, case["total_cost"] / 1e6, reason)
+        yield numbers("Table 7A", f"{name}: nuclear to turbine, GW", mix, ours, MIX)
+    yield number("Table 7B", f"{name}: cost, million", cost, case["total_cost"] / 1e6, COST)
     if value:
-        yield number("Table 7B", f"{name}: value per kWh", value, case["storage_value_per_kwh_year"], reason)
+        yield number("Table 7B", f"{name}: value per kWh", value, case["storage_value_per_kwh_year"], worth)
 
 
 def _headlines(cases: Mapping[str, Any]) -> Iterator[Figure]:
@@ -153,9 +164,10 @@ def _headlines(cases: Mapping[str, Any]) -> Iterator[Figure]:
     value = {name: case["storage_value_per_kwh_year"] for name, case in cases.items()}
     replaced_mw = sum(bare["capacity_mw"].values()) - sum(optimal["capacity_mw"].values())
     chance = 100 * optimal["loss_of_load_probability"]
-    yield number("Section 5.2", "Generation that storage replaces, GW", "15", replaced_mw / 1000)
-    yield number("Section 5.2", "Cost that it saves, %", "4.7", -_change(optimal["total_cost"], bare["total_cost"]))
-    yield number("Section 5.2", "Value from adjusting the mix, %", "56", -_change(value["mix_held"], value["optimal"]))
+    yield number("Section 5.2", "Generation that storage replaces, GW", "15", replaced_mw / 1000, MIX)
+    saved, adjusted = _change(optimal["total_cost"], bare["total_cost"]), _change(value["mix_held"], value["optimal"])
+    yield number("Section 5.2", "Cost that it saves, %", "4.7", -saved, VALUE)
+    yield number("Section 5.2", "Value from adjusting the mix, %", "56", -adjusted, VALUE)
     yield claim("Section 5.2", "Load is lost under 0.004% of the time", chance < 0.004, f"{chance:.4f}%")
     shortfall = -_change(value["optimal"], value["foresight_draws"])
-    yield number("Section 5.5", "Value lost for want of foresight, %", "27", shortfall)
+    yield number("Section 5.5", "Value lost for want of foresight, %", "27", shortfall, VALUE)

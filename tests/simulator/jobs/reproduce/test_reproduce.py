@@ -8,7 +8,7 @@ import simulator
 from scenarios import synthetic
 from simulator.jobs.reproduce import decarbonization
 from simulator.jobs.reproduce.data import read_system
-from simulator.jobs.reproduce.figures import UNKNOWN, claim, explained, number, numbers
+from simulator.jobs.reproduce.figures import UNKNOWN, Reason, claim, number, numbers
 from simulator.jobs.reproduce.study import PAPERS
 from simulator.jobs.sweep.task import Outcome
 
@@ -58,9 +58,40 @@ def test_a_list_agrees_only_if_every_member_does():
     assert (figure.agrees, figure.ours, figure.difference) == (False, "30/10/14", 5)
 
 
-def test_a_reason_is_given_for_differences_alone():
-    given = [claim("", "", True, reason="stale"), claim("", "", False, reason="own"), number("", "", "1", None)]
-    assert [figure.reason for figure in explained(given)] == ["", "own", UNKNOWN]
+@pytest.mark.parametrize(
+    ("value", "reason", "unexplained"),
+    [
+        (103, Reason("why", within=3), False),
+        (96.9, Reason("why", within=3), True),
+        (109, Reason("why", share=0.1), False),
+        (111, Reason("why", share=0.1), True),
+        (10.2, Reason("why", corrected=10), False),
+        (50, Reason("why", corrected=10), True),
+        (101, Reason("why"), True),
+        (None, Reason("why", within=1e9), True),
+    ],
+)
+def test_a_reason_excuses_only_the_size_that_it_states(value, reason, unexplained):
+    figure = number("", "", "100", value, reason)
+    assert (figure.unexplained, figure.reason.startswith(UNKNOWN)) == (unexplained, unexplained)
+
+
+def test_a_list_is_unexplained_if_any_member_is():
+    assert numbers("", "", "100/10", [109, 12], Reason("why", share=0.1)).unexplained
+
+
+def test_a_claim_is_excused_only_by_a_reason_that_was_shown():
+    given = [claim("", "", True, reason="why"), claim("", "", False, "", "why"), claim("", "", False, "", "why", True)]
+    assert [figure.reason for figure in given] == ["", f"{UNKNOWN} why", "why"]
+
+
+def test_arithmetic_is_counted_apart_from_models(figures):
+    modelled = figures[figures["kind"] == "modelled"]
+    assert set(modelled["paper"]) == {"durations", "levelized-cost", "uncertainty"}
+    assert not modelled["label"].str.contains("annuity|Break-even|RADP").any()
+    result = simulator.reproduce("levelized-cost")
+    assert result.summary["kinds"]["arithmetic"] == {"figures": 11, "agree": 5, "explained": 6, "unexplained": 0}
+    assert result.finding.startswith("2 figures from our models: 2 in agreement. 11 figures of arithmetic")
 
 
 def test_without_data_only_the_known_slips_of_the_papers_differ(figures):
@@ -72,7 +103,7 @@ def test_without_data_only_the_known_slips_of_the_papers_differ(figures):
         "decarbonization": ["Footnote 3", "Footnote 6", "Table A.1", "Table A.3"],
         "dimensioning": ["Section 4.1", "Section 4.2", "Table 4"],
     }
-    assert UNKNOWN not in set(different["reason"])
+    assert not figures["unexplained"].any()
     assert figures[figures["label"].str.match("Optimal|Profit|Steps off|The swings")]["agrees"].all()
 
 
@@ -141,21 +172,28 @@ def test_the_cost_of_no_store_is_that_of_the_screening_curve(tmp_path, monkeypat
     assert ours(table, "No store: cost, million") == pytest.approx(expected / 1e6)
 
 
-def test_the_value_of_storage_follows_from_the_plans(tmp_path, monkeypatch):
-    """With stand-in plans in which each kWh of storage saves 10 a year."""
+@pytest.mark.parametrize(("slope", "shed_if_strict"), [(-0.01, 0.02), (0.0, 0.0), (0.01, 0.0)])
+def test_the_claims_on_storage_follow_from_the_plans(tmp_path, monkeypatch, slope, shed_if_strict):
+    """With stand-in plans in which each kWh of storage saves 10 + slope × cap a year."""
 
     def plan(task):
         market = task.scenario.market
         assert market.load_mw.max() == pytest.approx(97_100)
         each = {plant.name: 0.1 for plant in market.plants}
-        cost = market.years * (40e9 - 10_000 * market.stores[0].energy_mwh)
-        rest = {"shed_for_cap_mwh": 0.0, "load_mwh": 1.0, "curtailment": 0.0}
+        saving = 10 + slope * (market.regulation.co2_cap_t_per_gwh or 400)
+        cost = market.years * (40e9 - 1000 * saving * market.stores[0].energy_mwh)
+        shed = shed_if_strict * (task.scenario.spec.planning.reserve_renewable_share > 0.1)
+        rest = {"shed_for_cap_mwh": shed, "load_mwh": 1.0, "curtailment": 0.0}
         return task.number, Outcome({"generation_cost": cost, "capacity_mw": each, "energy_share": each, **rest})
 
     monkeypatch.setattr(decarbonization, "perform_locally", lambda tasks, workers: (plan(task) for task in tasks))
     table = simulator.reproduce("decarbonization", data=write(tmp_path / "system.csv", **weather(500))).table
-    assert ours(table, "2 h at 20 GW, 10 years") == pytest.approx(sum(10 / 1.1**year for year in range(1, 11)))
-    assert ours(table, "Cap 100, 30 GW of 10 h: fall in cost") == pytest.approx(7.5)
+    for cap in (200, 50):
+        worth = sum((10 + slope * cap) / 1.1**year for year in range(1, 21))
+        assert ours(table, f"Cap {cap}, 2 h at 10 GW, 20 years") == pytest.approx(worth)
+    assert ours(table, "Cap 100, 30 GW of 10 h: fall in cost") == pytest.approx(7.5 + 75 * slope)
+    assert table[table["label"].str.contains("cap tightens")]["agrees"].item() == (slope < 0)
+    assert table[table["label"].str.contains("cannot be met")]["unexplained"].item() == (not shed_if_strict)
 
 
 def test_columns_are_found_by_name_added_up_and_averaged_to_hours(tmp_path):
