@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from markets.assets import HOURS_PER_YEAR, Floats, Plant, Store
+from markets.curve import Calibration
 from markets.local_time import LocalTime
 from markets.services import Service
 
@@ -55,6 +56,8 @@ class Market:
     timezone: str | None = None
     """The IANA name of the zone whose days the market keeps, where it is known."""
     services: tuple[Service, ...] = ()
+    calibration: Calibration | None = None
+    """Where the plants offer a curve that was fitted to observed prices."""
 
     @property
     def steps(self) -> int:

@@ -14,6 +14,7 @@ from markets.errors import InputError, naming
 from markets.local_time import utc_offsets_s
 from markets.market import Market, Regulation, Uncertainty
 from scenarios import limits, synthetic
+from scenarios.curve import curve_series, with_curve
 from scenarios.schema import (
     EntrantTable,
     GeneratorTable,
@@ -40,10 +41,11 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
     """The market, and what the user should know about how its series were read."""
     _check_agents(spec)
     check_services(spec.services, {"stores": spec.stores, "entrants": spec.entrants})
-    wanted = _wanted_series(spec) | service_series(spec.services)
+    signed = curve_series(spec)
+    wanted = _wanted_series(spec) | service_series(spec.services) | signed
     within = Span(spec.market.since, spec.market.until, _timezone(spec))
     timeline = _line_up(wanted, folder, spec.market.step_minutes, within)
-    _check_series(spec, wanted, timeline)
+    _check_series(spec, wanted | {key: (source, "price") for key, (source, _) in signed.items()}, timeline)
     uncertainty, notices = _uncertainty(spec, folder, timeline.step_minutes)
     offset_hours = _standard_offset_hours(spec, timeline)
     uncertainty = replace(uncertainty, utc_offset_hours=offset_hours, max_iterations=spec.uncertainty.max_iterations)
@@ -61,6 +63,9 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
         start=timeline.start,
         timezone=timeline.timezone,
     )
+    if spec.curve:
+        market, about_curve = with_curve(market, spec.curve, timeline.values)
+        notices += about_curve
     if spec.services and market.steps:
         services = tuple(build_service(table, timeline.values, market.local_time) for table in spec.services)
         market = replace(market, services=services)

@@ -6,6 +6,9 @@ MAX_AGENTS = 5_000
 MAX_ENTRANTS = 30
 """Storage entrants and generators with `invest`, together."""
 MAX_SERVICES = 50
+MAX_KNOTS = 100
+MAX_FITS = 200
+"""These two are of `[curve]`."""
 MAX_BLOCKS = 20_000
 """Of all generators together."""
 MAX_AGENT_STEPS = 200_000_000

@@ -11,6 +11,8 @@ Settings = Mapping[str, Any] | Iterable[str]
 """Dotted keys with their values, or `KEY=VALUE` texts."""
 
 NAMED_LISTS = ("generators", "stores", "entrants", "services")
+ALL_RENEWABLES = "generators.renewables.available_mw.scale"
+"""In a calibrated scenario with no generator of that name, it stands for `curve.minus_scale`."""
 
 
 def parse_value(text: str) -> Any:
@@ -48,6 +50,8 @@ def apply(document: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
 
 def _set(document: dict[str, Any], key: str, value: Any) -> None:
     remove = value is None or (isinstance(value, str) and value.lower() == "none")
+    if key == ALL_RENEWABLES and document.get("curve") and "renewables" not in _by_name(document.get("generators")):
+        key = "curve.minus_scale"
     head, _, rest = key.partition(".")
     table, path = document, key
     if head in NAMED_LISTS and rest:

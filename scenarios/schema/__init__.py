@@ -7,6 +7,7 @@ from pydantic import Field
 from scenarios import limits
 from scenarios.schema.base import Amount, Number, Positive, Share, Table, Whole
 from scenarios.schema.costs import InvestmentTable
+from scenarios.schema.curve import CurveTable
 from scenarios.schema.generators import CommitmentTable, GeneratorTable
 from scenarios.schema.market import MarketTable
 from scenarios.schema.rules import EntryTable, PlanningTable, RegulationTable, UncertaintyTable
@@ -17,6 +18,7 @@ from scenarios.schema.stores import EntrantTable, StorageTable, StoreTable
 __all__ = [
     "Amount",
     "CommitmentTable",
+    "CurveTable",
     "EntrantTable",
     "EntryTable",
     "GeneratorTable",
@@ -51,6 +53,7 @@ class ScenarioFile(Table):
     stores: list[StoreTable] = Field([], max_length=limits.MAX_AGENTS)
     entrants: list[EntrantTable] = Field([], max_length=limits.MAX_ENTRANTS)
     services: list[ServiceTable] = Field([], max_length=limits.MAX_SERVICES)
+    curve: CurveTable | None = None
     entry: EntryTable = EntryTable()
     uncertainty: UncertaintyTable = UncertaintyTable()
     regulation: RegulationTable = RegulationTable()
