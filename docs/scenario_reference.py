@@ -38,6 +38,7 @@ SECTIONS = {
     "`[uncertainty]`": schema.UncertaintyTable,
     "`[regulation]`": schema.RegulationTable,
     "`[planning]`": schema.PlanningTable,
+    "`[pathway]`": schema.PathwayTable,
     "A series from a file": schema.SeriesFile,
     "A generated series": schema.SeriesSynthetic,
 }
@@ -53,6 +54,8 @@ LIMITS = {
     "Its `other_fits`": limits.MAX_FITS,
     "Steps × agents": limits.MAX_AGENT_STEPS,
     "Steps × stores and entrants": limits.MAX_STORE_STEPS,
+    "Years of a pathway": limits.MAX_YEARS,
+    "Its years × steps": limits.MAX_YEAR_STEPS,
     "Letters in a name": limits.MAX_NAME_LENGTH,
     "Size of any number": int(limits.MAX_MAGNITUDE),
 }

@@ -12,6 +12,9 @@ class Investment:
 
     min_mw: float = 0.0
     max_mw: float = math.inf
+    max_mw_per_year: float = math.inf
+    fade_per_year: float = 0.0
+    """Only a pathway reads these two."""
     lifetime_years: float = 30.0
     costs: Costs | None = None
     """The overnight investment, upkeep and rate, where they are given in place of a fixed cost."""

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from markets.errors import InputError, naming
 from markets.market import Market
-from scenarios import catalogue, settings
+from scenarios import catalogue, settings, yearly
 from scenarios.build import build_market
 from scenarios.problems import checked
 from scenarios.python_values import Times, adopt_step, as_toml
@@ -35,6 +36,11 @@ class Scenario:
         """The same scenario with some keys changed, as `--set` would."""
         document = self.spec.model_dump(exclude_unset=True)
         return _make(document, self.name, self.source, self.folder, changes, self.settings)
+
+    @cached_property
+    def by_year(self) -> dict[int, "Scenario"]:
+        """The scenario as `[pathway.changes]` leaves it in each year. Once made, these are pickled along."""
+        return yearly.by_year(self)
 
 
 def load(source: str | os.PathLike[str] = catalogue.DEFAULT, settings: Settings = ()) -> Scenario:
@@ -78,4 +84,6 @@ def _make(
     spec = checked(ScenarioFile, changed, label)
     with naming(label):
         market, notices = build_market(spec, folder)
-    return Scenario(name, market, spec, source, folder, {**earlier, **applied}, timed + notices)
+    return Scenario(
+        name, market, spec, source, folder, {**earlier, **applied}, (*timed, *notices, *yearly.unread(spec))
+    )

@@ -6,10 +6,12 @@ from typing import Any
 
 from markets.errors import InputError, suggest
 from scenarios.python_values import as_toml
+from scenarios.schema.pathway import flattened
 
 Settings = Mapping[str, Any] | Iterable[str]
 """Dotted keys with their values, or `KEY=VALUE` texts."""
 
+CHANGES = "pathway.changes."
 NAMED_LISTS = ("generators", "stores", "entrants", "services")
 ALL_RENEWABLES = "generators.renewables.available_mw.scale"
 """In a calibrated scenario with no generator of that name, it stands for `curve.minus_scale`."""
@@ -50,6 +52,9 @@ def apply(document: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
 
 def _set(document: dict[str, Any], key: str, value: Any) -> None:
     remove = value is None or (isinstance(value, str) and value.lower() == "none")
+    if key.startswith(CHANGES):
+        _set_change(document, key.removeprefix(CHANGES).replace('"', ""), None if remove else value)
+        return
     if key == ALL_RENEWABLES and document.get("curve") and "renewables" not in _by_name(document.get("generators")):
         key = "curve.minus_scale"
     head, _, rest = key.partition(".")
@@ -73,6 +78,35 @@ def _set(document: dict[str, Any], key: str, value: Any) -> None:
         table[last] = None  # kept until the check, so that a misspelt key is still noticed
     else:
         table[last] = value
+
+
+def _set_change(document: dict[str, Any], key: str, value: Any) -> None:
+    """`key` is one that a pathway changes, which has dots of its own, and then perhaps a year."""
+    table = document["pathway"] = document.get("pathway") or {}
+    if not isinstance(table, dict) or not isinstance(table.get("changes") or {}, dict):
+        return  # the check will say what is wrong with it
+    try:
+        changes = table["changes"] = flattened(table.get("changes") or {})
+    except ValueError:
+        return
+    changed, _, year = key.rpartition(".")
+    if year.isascii() and year.isdigit() and isinstance(earlier := changes.get(changed) or {}, dict):
+        by_year = sorted({**earlier, year: value}.items(), key=lambda pair: pair[0].zfill(4))
+        changes[changed] = {given: number for given, number in by_year if number is not None} or None
+    elif value is None and key not in changes:
+        raise InputError(f"--set {CHANGES}{key}: the pathway has no such change.{suggest(key, changes)}")
+    else:
+        changes[key] = value
+
+
+def value_of(document: Mapping[str, Any], key: str) -> Any:
+    """What the document gives for a dotted key, if anything."""
+    head, _, rest = key.partition(".")
+    entry = _named_in(document.get(head), rest) if head in NAMED_LISTS else None
+    found: Any = entry or document
+    for part in (rest[len(entry["name"]) + 1 :] if entry else key).split("."):
+        found = found.get(part) if isinstance(found, dict) and part else found if not part else None
+    return found
 
 
 def _entry(document: Mapping[str, Any], head: str, rest: str) -> dict[str, Any]:

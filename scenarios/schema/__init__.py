@@ -10,6 +10,7 @@ from scenarios.schema.costs import InvestmentTable
 from scenarios.schema.curve import CurveTable
 from scenarios.schema.generators import CommitmentTable, GeneratorTable
 from scenarios.schema.market import MarketTable
+from scenarios.schema.pathway import PathwayTable
 from scenarios.schema.rules import EntryTable, PlanningTable, RegulationTable, UncertaintyTable
 from scenarios.schema.series import Series, SeriesFile, SeriesSynthetic
 from scenarios.schema.services import ServicesFile, ServiceTable
@@ -25,6 +26,7 @@ __all__ = [
     "InvestmentTable",
     "MarketTable",
     "Number",
+    "PathwayTable",
     "PlanningTable",
     "Positive",
     "RegulationTable",
@@ -58,3 +60,4 @@ class ScenarioFile(Table):
     uncertainty: UncertaintyTable = UncertaintyTable()
     regulation: RegulationTable = RegulationTable()
     planning: PlanningTable = PlanningTable()
+    pathway: PathwayTable | None = None

@@ -16,6 +16,7 @@ Years = Annotated[float, Field(ge=0.01, le=1000)]
 SIDES = ("investment_per_charge_kw", "investment_per_discharge_kw")
 INVESTMENTS = ("investment_per_kw", *SIDES, "investment_per_kwh")
 FINANCE = ("discount_rate", "construction_years", "tax_rate", "tax_credit", "depreciation_years")
+OF_ENTRY = ("min_mw", "max_mw", "max_mw_per_year", "fade_per_year")
 FIXED_COSTS = ("fixed_cost_per_mw_year", "fixed_cost_per_mwh_year")
 
 
@@ -56,6 +57,8 @@ class InvestmentTable(CostTable):
 
     min_mw: Amount = Field(0.0, description="Stands even at a loss.")
     max_mw: Amount | None = Field(None, description="The most that may stand; no limit by default.")
+    max_mw_per_year: Amount | None = Field(None, description="In a pathway: the most that is built for one year.")
+    fade_per_year: Rate = Field(0.0, description="In a pathway: the share of its MW and MWh that a vintage loses.")
 
     @model_validator(mode="after")
     def _terms_agree(self) -> Self:
@@ -89,6 +92,8 @@ class InvestmentTable(CostTable):
         return Investment(
             min_mw=self.min_mw,
             max_mw=math.inf if self.max_mw is None else self.max_mw,
+            max_mw_per_year=math.inf if self.max_mw_per_year is None else self.max_mw_per_year,
+            fade_per_year=self.fade_per_year,
             lifetime_years=self.lifetime_years,
             costs=self.costs if self.stated(*INVESTMENTS) else None,
             fixed_cost_per_mwh_year=self.cost_per_mwh_year,

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from scenarios import limits
 from scenarios.schema.base import Amount, Named, Positive, Table, Whole
-from scenarios.schema.costs import SIDES, InvestmentTable
+from scenarios.schema.costs import OF_ENTRY, SIDES, InvestmentTable
 from scenarios.schema.series import Series
 
 
@@ -59,8 +59,8 @@ class GeneratorTable(InvestmentTable, Named):
             raise ValueError("needs capacity_mw, available_mw or invest = true")
         if stores_only := self.stated(*SIDES, "investment_per_kwh"):
             raise ValueError(f"{stores_only[0]} is a cost of storage; a generator has investment_per_kw")
-        if "invest" not in self.model_fields_set and (limit := self.stated("min_mw", "max_mw")):
-            raise ValueError(f"{limit[0]} limits entry, so it needs invest = true")
+        if "invest" not in self.model_fields_set and (limit := self.stated(*OF_ENTRY)):
+            raise ValueError(f"{limit[0]} is a term of entry, so it needs invest = true")
         if self.invest:
             self.check_entry_stops("invest = true")
         if self.last_block_cost is not None and self.blocks == 1 and "blocks" not in self.model_fields_set:
