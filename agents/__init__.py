@@ -6,7 +6,7 @@ from agents.policies.base import Outlook, Policy
 from agents.storage import Storage
 from agents.system_operator import SystemOperator
 from markets.assets import Store
-from markets.orders import Bid, BidCurve, Notice
+from markets.orders import Bid, BidCurve, Notice, Offer, Tender
 
 __all__ = [
     "Bid",
@@ -14,9 +14,11 @@ __all__ = [
     "Generator",
     "Investor",
     "Notice",
+    "Offer",
     "Outlook",
     "Policy",
     "Storage",
     "Store",
     "SystemOperator",
+    "Tender",
 ]

@@ -4,13 +4,15 @@ import mesa
 
 from markets.assets import Floats, Plant, Store
 from markets.market import Market
-from markets.schedule import StoreDirections
+from markets.schedule import Basis, Prices, StoreDirections
 from markets.settlement import Record, payment_per_mw_year
-from markets.solvers.one_store.plans import best_profit, plan_convex
-from markets.supply import flat_supply
+from markets.solvers.many_stores.dispatch import Solved
+from markets.solvers.taker import Earnings, best_earnings
 
 FREE_YARDSTICK = 1000.0
 """Per MW-year, for a technology that has no fixed cost."""
+SOLVER_MW = 0.01
+"""The plan of a smaller store is blurred by the tolerances of a linear program."""
 
 
 class Investor(mesa.Agent):
@@ -25,36 +27,52 @@ class Investor(mesa.Agent):
         self.yardstick = technology.fixed_cost_per_mw_year or FREE_YARDSTICK
         """What its profit left is measured against."""
         self._market = market
+        self._basis: Basis | None = None
 
     @property
     def builds_storage(self) -> bool:
         return isinstance(self.technology, Store)
 
     def appraise(self, price: Floats, permit_price: float = 0.0, allowed: StoreDirections | None = None) -> float:
-        """The net profit per year of one more MW that foresaw these prices and moved none.
+        """The net profit per year of one more MW that foresaw these prices of energy, moved none and sold no service.
 
         With `allowed`, a store is held to them and otherwise free to go both ways, as in the convex dispatch.
         """
+        return self._net(self.foresee(Prices(price, permit_price, {}), allowed).profit)
+
+    def appraise_at(self, solved: Solved, allowed: StoreDirections | None = None) -> float:
+        """The same at all the prices of a solved market, those of services too."""
+        schedule, store = solved.schedule, solved.market.assets[self.name]
+        plan = schedule.plans.get(self.name)
+        if plan and plan.service_mw and isinstance(store, Store) and store.discharge_mw > SOLVER_MW:
+            # The schedule's prices make its plan the best one, which saves a linear program.
+            earned = Earnings.of(plan, store, schedule.prices, solved.market.step_hours)
+            return self._net(earned.profit / store.discharge_mw)
+        return self._net(self.foresee(schedule.prices, allowed).profit)
+
+    def foresee(self, prices: Prices, allowed: StoreDirections | None = None) -> Earnings:
+        """What one MW earns over the run, if it foresees these prices and moves none."""
         market, technology = self._market, self.technology
         if isinstance(technology, Plant):
-            profit = float(technology.margin_per_mw(price, market.co2_price + permit_price).sum()) * market.step_hours
-        elif allowed is None:
-            profit = best_profit(technology, price, market.step_hours)
-        else:
-            plan = plan_convex(technology, flat_supply(price), market.step_hours, directions=allowed.get(self.name))
-            profit = plan.profit(price, technology, market.step_hours)
-        return profit / market.years - self.hurdle_per_mw_year
+            margin = technology.margin_per_mw(prices.energy, market.co2_price + prices.permit)
+            return Earnings(float(margin.sum()) * market.step_hours, {})
+        earnings = best_earnings(market, technology, prices, allowed, self._basis)
+        self._basis = earnings.basis or self._basis
+        return earnings
 
     def observe(self, record: Record) -> float:
-        """The net profit per MW and year in a played run; where nothing is built, that of a first MW.
+        """The net profit per MW and year in a played run; where nothing is built, that of a first MW."""
+        return self._net(self.earnings(record).profit)
 
-        Opening stock that a store used up is no profit, since it could be sold only once.
-        """
-        built_mw = record.capacity_mw(self.name)
+    def earnings(self, record: Record) -> Earnings:
+        """Per MW, over a played run. Opening stock that a store used up is no profit, since it is sold only once."""
+        name, built_mw = self.name, record.capacity_mw(self.name)
         if built_mw:
-            profit = (record.profit[self.name] - record.stock_used_value(self.name)) / built_mw
-        elif self.name in record.first_mw_profit:
-            profit = record.first_mw_profit[self.name]
-        else:
-            return self.appraise(record.price, record.permit_price)
-        return profit / self._market.years - self.hurdle_per_mw_year
+            services = {service: paid / built_mw for service, paid in record.service_revenue(name).items()}
+            return Earnings((record.profit[name] - record.stock_used_value(name)) / built_mw, services)
+        if name in record.first_mw_profit:
+            return Earnings(record.first_mw_profit[name], record.first_mw_service_revenue.get(name, {}))
+        return self.foresee(record.prices)
+
+    def _net(self, profit_per_mw: float) -> float:
+        return profit_per_mw / self._market.years - self.hurdle_per_mw_year

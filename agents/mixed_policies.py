@@ -13,10 +13,10 @@ import numpy as np
 from agents.policies.base import Policy
 from agents.policies.foresight import Foresight
 from agents.policies.price_maker import PriceMaker
-from markets.assets import Floats, Store
+from markets.assets import Store
 from markets.errors import NoAnswerError
 from markets.market import Market
-from markets.schedule import Schedule, net_demand_mw
+from markets.schedule import Schedule, StorePlan, net_demand_mw, service_mw
 from markets.settlement import Record
 from markets.solvers.many_stores.dispatch import supply_within_reach
 from markets.solvers.many_stores.foresight import foresee
@@ -106,8 +106,8 @@ class TrialRuns:
                 plans[store.name] = withhold(store, supply, market.step_hours, others_mw, plans[store.name])
             if self._takers:
                 rest = plans.keys() - {store.name for store in self._takers}
-                rest_mw = net_demand_mw((plans[name] for name in sorted(rest)), market.steps)
-                answer = foresee(_beside(market, rest_mw, self._takers)).schedule
+                answer = foresee(_beside(market, [plans[name] for name in sorted(rest)], self._takers)).schedule
+                schedule = replace(schedule, service_price=answer.service_price)
                 plans, price = {**plans, **answer.plans}, answer.price
         if not self._takers:
             own_mw = -net_demand_mw((plans[store.name] for store in self._makers), market.steps)
@@ -150,8 +150,7 @@ class TrialRuns:
         return clean
 
     def _plants_within_cap(self, record: Record, cap_t: float) -> Schedule | None:
-        flows_mw = net_demand_mw((record.plan(store.name) for store in self._market.stores), self._market.steps)
-        market = _beside(self._market, flows_mw, [])
+        market = _beside(self._market, [record.plan(store.name) for store in self._market.stores], [])
         rate = cap_t * (1 - 1e-9) * 1000 / (float(market.load_mw.sum()) * market.step_hours or 1.0)
         try:
             return foresee(replace(market, regulation=replace(market.regulation, co2_cap_t_per_gwh=rate))).schedule
@@ -159,6 +158,8 @@ class TrialRuns:
             return None
 
 
-def _beside(market: Market, demand_mw: Floats, stores: list[Store]) -> Market:
-    """The market of these stores, with all the others' net demand as load."""
-    return replace(market, load_mw=np.maximum(market.load_mw + demand_mw, 0.0), stores=tuple(stores))
+def _beside(market: Market, others: list[StorePlan], stores: list[Store]) -> Market:
+    """The market of these stores, with the others' net demand as load, and what they sell of services as taken."""
+    load_mw = np.maximum(market.load_mw + net_demand_mw(others, market.steps), 0.0)
+    services = tuple(replace(s, taken_mw=service_mw(others, s.name, market.steps)) for s in market.services)
+    return replace(market, load_mw=load_mw, stores=tuple(stores), services=services)

@@ -22,7 +22,7 @@ def spill_mw(store: Store, plan: StorePlan, step_hours: float, carried_mwh: Floa
 
 def spilling_late(store: Store, plan: StorePlan, step_hours: float) -> StorePlan:
     """The same trades, with no water let go before it must be. A solver is indifferent where water is worth nothing."""
-    if not spill_mw(store, plan, step_hours).any():
+    if plan.service_mw or not spill_mw(store, plan, step_hours).any():  # a service may need the room
         return plan
     retention = max(store.retention(step_hours), 1e-30)
     traded_mwh = store.stored_mw(plan.charge_mw, plan.discharge_mw) * step_hours

@@ -55,6 +55,31 @@ class BidCurve(NamedTuple):
     reserve_value: Floats
 
 
+class Tender(NamedTuple):
+    """What the operator publishes before it buys a product of a service."""
+
+    step: int
+    """The product's first."""
+    steps: int
+    service: str
+    direction: str
+    requirement_mw: float
+    last_price: float
+    """NaN before the service's first auction."""
+    forecast_price: float
+    """NaN where the operator has no forecast."""
+
+
+class Offer(NamedTuple):
+    """A store's terms for one product. The store itself limits them to what it can deliver throughout."""
+
+    price: float
+    """Per MW and hour."""
+    max_mw: float = math.inf
+    planned_mw: float = NO_PLAN
+    """What is taken first if the price ties with the offer."""
+
+
 class OrderBook:
     """Every order of a step, a column each. An order stands until its owner changes it."""
 

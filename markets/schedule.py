@@ -1,12 +1,14 @@
 """What an optimizer hands to the agents: plans, and the prices that support them."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from markets.assets import Floats, Store
+from markets.assets import Flags, Floats, Store
+from markets.services import ByService
 
 Directions = NDArray[np.int8]
 """For each step, which way a store may go: CHARGE_ONLY, DISCHARGE_ONLY or EITHER."""
@@ -24,6 +26,8 @@ class StorePlan:
     stock_mwh: Floats
     initial_stock_mwh: float
     reserve_value: Floats
+    service_mw: ByService = field(default_factory=dict)
+    """What it sells of each service."""
 
     @property
     def net_mw(self) -> Floats:
@@ -31,7 +35,7 @@ class StorePlan:
         return self.discharge_mw - self.charge_mw
 
     def profit(self, price: Floats, store: Store, step_hours: float) -> float:
-        """Revenue less variable cost and tariff at these prices."""
+        """Revenue from energy less variable cost and tariff at these prices."""
         return step_hours * (float((price * self.net_mw).sum()) - self.outlay(store))
 
     def outlay(self, store: Store) -> float:
@@ -41,7 +45,8 @@ class StorePlan:
     def scaled(self, factor: float) -> "StorePlan":
         """The plan of the same store with every rating multiplied by `factor`."""
         flows = (self.charge_mw * factor, self.discharge_mw * factor, self.stock_mwh * factor)
-        return StorePlan(*flows, self.initial_stock_mwh * factor, self.reserve_value)
+        service_mw = {name: mw * factor for name, mw in self.service_mw.items()}
+        return StorePlan(*flows, self.initial_stock_mwh * factor, self.reserve_value, service_mw)
 
     def between(self, one: "StorePlan", other: "StorePlan", share: float) -> "StorePlan":
         """These reserve values, with the flows that lie `share` of the way from `one` to `other`."""
@@ -51,6 +56,7 @@ class StorePlan:
             one.stock_mwh + share * (other.stock_mwh - one.stock_mwh),
             one.initial_stock_mwh + share * (other.initial_stock_mwh - one.initial_stock_mwh),
             self.reserve_value,
+            {name: mw + share * (other.service_mw[name] - mw) for name, mw in one.service_mw.items()},
         )
 
     def netted(self, store: Store) -> "StorePlan":
@@ -60,6 +66,37 @@ class StorePlan:
         charge_mw = np.where(self.charge_mw * inward > overlap_mw, self.charge_mw - overlap_mw / inward, 0.0)
         discharge_mw = np.where(charge_mw > 0, 0.0, np.maximum(self.discharge_mw - overlap_mw * outward, 0.0))
         return replace(self, charge_mw=charge_mw, discharge_mw=discharge_mw)
+
+
+class Prices(NamedTuple):
+    """Every price of a run."""
+
+    energy: Floats
+    permit: float
+    services: ByService
+
+    @classmethod
+    def blend(cls, rounds: Sequence["Prices"], weights: Floats) -> "Prices":
+        """The weighted mean. Adding differences leaves a price that all rounds share exact."""
+        active = np.flatnonzero(weights)
+
+        def mean(prices: list[Any]) -> Any:
+            first = prices[active[0]]
+            return first + sum(weights[i] * (prices[i] - first) for i in active)
+
+        services = {name: mean([each.services[name] for each in rounds]) for name in rounds[0].services}
+        permit = max(float(mean([each.permit for each in rounds])), 0.0)
+        return cls(mean([each.energy for each in rounds]), permit, services)
+
+
+class Basis(NamedTuple):
+    """Where the simplex method ended, from which it can start in a similar market."""
+
+    price: Floats
+    marginal: Flags
+    """The steps in which a stair of the supply curve set the price."""
+    parts: Mapping[str, tuple[NDArray[np.int8], NDArray[np.int8]]]
+    """The status of each store's columns and rows, and under no name that of the markets'."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +112,22 @@ class Schedule:
     """Each plant's plan. Only a binding CO2 cap needs it, to settle ties between plants that emit differently."""
     lower_bound: float | None = None
     """The cost if stores could charge and discharge at once, where that is lower than `cost`."""
+    service_price: ByService = field(default_factory=dict)
+    basis: Basis | None = field(default=None, repr=False)
+
+    @property
+    def prices(self) -> Prices:
+        return Prices(self.price, self.permit_price, self.service_price)
 
     @property
     def demand_mw(self) -> Floats:
         """The stores' net demand."""
         return net_demand_mw(self.plans.values(), len(self.price))
+
+
+def service_mw(plans: Iterable[StorePlan], name: str, steps: int) -> Floats:
+    """What these plans sell of a service in all."""
+    return sum((plan.service_mw.get(name, 0.0) for plan in plans), np.zeros(steps))
 
 
 def net_demand_mw(plans: Iterable[StorePlan], steps: int) -> Floats:

@@ -109,7 +109,3 @@ def product_starts(clock: LocalTime, product_hours: float) -> Ints:
     if product_hours <= 1:
         return np.flatnonzero((np.diff(number, prepend=-1) != 0) | (np.diff(hour, prepend=-1) <= 0))
     return np.flatnonzero(np.diff(np.maximum.accumulate(number), prepend=-1))
-
-
-def service_revenue(sold_mw: ByService, price: ByService, step_hours: float) -> dict[str, float]:
-    return {name: step_hours * float(price[name] @ mw) for name, mw in sold_mw.items()}

@@ -9,7 +9,8 @@ import numpy as np
 from markets.assets import Floats, Plant, Store
 from markets.inflow import spill_mw
 from markets.market import Market
-from markets.schedule import StorePlan
+from markets.schedule import Basis, Prices, StorePlan, service_mw
+from markets.services import ByService, Service
 
 PEAK_SHARE = 0.01
 """A plant's capacity credit is its mean availability in this share of steps with the highest residual load."""
@@ -45,7 +46,7 @@ class Record:
     lost_load_mw: Floats
     net_mw: Mapping[str, Floats]
     profit: Mapping[str, float]
-    """Revenue less variable cost, CO2 price, permits and tariff."""
+    """Revenue, that of services too, less variable cost, CO2 price, permits and tariff."""
     stock_mwh: Mapping[str, Floats]
     initial_stock_mwh: Mapping[str, float]
     reserve_value: Mapping[str, Floats]
@@ -54,6 +55,16 @@ class Record:
     """The cost if stores could charge and discharge at once, where they would."""
     first_mw_profit: Mapping[str, float] = field(default_factory=dict)
     """Of each entrant without foresight that built nothing: what a first MW earned under its policy."""
+    service_price: ByService = field(default_factory=dict)
+    service_mw: Mapping[str, ByService] = field(default_factory=dict)
+    """What each store sold of the services that are open to it."""
+    first_mw_service_revenue: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """The part of `first_mw_profit` that came from each service."""
+    basis: Basis | None = field(default=None, repr=False)
+
+    @property
+    def prices(self) -> Prices:
+        return Prices(self.price, self.permit_price, self.service_price)
 
     def capacity_mw(self, name: str) -> float:
         return rating_mw(self.market.assets[name])
@@ -79,7 +90,24 @@ class Record:
     def plan(self, name: str) -> StorePlan:
         """What a store did, as a plan."""
         flows_mw = np.maximum(-self.net_mw[name], 0.0), np.maximum(self.net_mw[name], 0.0)
-        return StorePlan(*flows_mw, self.stock_mwh[name], self.initial_stock_mwh[name], self.reserve_value[name])
+        stocks_mwh = self.stock_mwh[name], self.initial_stock_mwh[name]
+        return StorePlan(*flows_mw, *stocks_mwh, self.reserve_value[name], self.service_mw.get(name, {}))
+
+    def service_revenue(self, name: str) -> dict[str, float]:
+        sold_mw = self.service_mw.get(name, {})
+        return {service: self.energy_mwh(self.service_price[service] * mw) for service, mw in sold_mw.items()}
+
+    def stored_mw(self, service: Service) -> Floats:
+        """The part of the requirement that stores hold."""
+        return service_mw(map(self.plan, self.service_mw), service.name, self.market.steps)
+
+    def service_payment(self, service: Service) -> float:
+        """What the operator pays, and passes on to consumers."""
+        return self.energy_mwh(self.service_price[service.name] * service.requirement_mw)
+
+    def providers_cost(self, service: Service) -> float:
+        """The accepted offers of providers other than stores."""
+        return self.energy_mwh(service.providers_cost(self.stored_mw(service)))
 
     def spill_mw(self, store: Store) -> Floats:
         """The inflow that a store let go."""
@@ -116,11 +144,12 @@ class Record:
 
     @cached_property
     def system_cost(self) -> float:
-        """Variable costs, with the CO2 price, plus lost load at its value. Permits are a transfer."""
+        """Variable costs, with the CO2 price and services, plus lost load at its value. Permits are a transfer."""
         market = self.market
         plants = sum(self.energy_mwh(p.running_cost(self.net_mw[p.name], market.co2_price)) for p in market.plants)
         stores = sum(store.variable_cost * self.discharged_mwh(store.name) for store in market.stores)
-        return plants + stores + market.value_of_lost_load * self.lost_load_mwh
+        services = sum(self.providers_cost(service) for service in market.services)
+        return plants + stores + services + market.value_of_lost_load * self.lost_load_mwh
 
     @property
     def total_cost(self) -> float:

@@ -8,7 +8,9 @@ import mesa
 from agents import Generator, Investor, Outlook, Policy, Storage, SystemOperator
 from agents.mixed_policies import find_schedule
 from agents.policies import POLICIES, policy_of
+from agents.policies.estimating import policy_for
 from agents.policies.first_mw import TINY_MW, FirstMw
+from agents.service_auction import ServiceAuction
 from markets.errors import InputError, suggest
 from markets.market import Market
 from markets.orders import OrderBook
@@ -60,10 +62,12 @@ class MarketModel(mesa.Model):
             self.build({})
 
     def step(self) -> None:
-        """One market step: publish, bid, clear, settle."""
+        """One market step: buy the services whose products start, and then publish, bid, clear, settle."""
         if not self.running:
             raise InputError(f"the run is over: it has {self.market.steps} steps. Stop when `model.running` is false.")
         step = self.steps_played
+        for auction in self.auctions:
+            auction.hold(step)
         notice = self.operator.publish(step)
         for trader in self.traders:
             trader.bid(notice)
@@ -94,15 +98,17 @@ class MarketModel(mesa.Model):
         book = OrderBook()
         self.generators = [Generator(self, plant, market, book, schedule) for plant in market.plants]
         self.stores = [
-            Storage(self, store, policies[store.name](store, outlook) if store.can_trade else None, market, book)
-            for store in market.stores
+            Storage(self, s, policy_for(s, outlook, policies[s.name]) if s.can_trade else None, market, book)
+            for s in market.stores
         ]
         unbuilt = ((unit, self.policies[unit.name]) for unit in self.base.entrants if unit.name not in policies)
         firsts = [FirstMw(unit, outlook, policy) for unit, policy in unbuilt if not policy.needs_schedule]
         self._first_mws = [Storage(self, first.store, first, market, book) for first in firsts]
         self.traders: list[Generator | Storage] = [*self.generators, *self.stores, *self._first_mws]
         self.operator = SystemOperator(self, market, book, schedule.price if schedule else None)
-        self._cast = [*self.traders, self.operator]
+        sellers, forecasts = [*self.stores, *self._first_mws], schedule.service_price if schedule else {}
+        self.auctions = [ServiceAuction(self, s, market, sellers, forecasts.get(s.name)) for s in market.services]
+        self._cast = [*self.traders, self.operator, *self.auctions]
         self.steps_played, self.running = 0, True
 
     def play(self, progress: Progress = silent, title: str = "Playing the market") -> Record:
@@ -123,6 +129,14 @@ class MarketModel(mesa.Model):
             reserve_value={store.name: store.reserve_value for store in self.stores},
             permit_price=self.schedule.permit_price if self.schedule else 0.0,
             lower_bound=self.schedule.lower_bound if self.schedule else None,
+            service_price={auction.service.name: auction.price for auction in self.auctions},
+            service_mw={store.name: store.sales.sold_mw for store in self.stores if store.sales},
+            first_mw_service_revenue={
+                first.name: {name: earned / TINY_MW for name, earned in first.sales.revenue.items()}
+                for first in self._first_mws
+                if first.sales
+            },
+            basis=self.schedule.basis if self.schedule else None,
         )
         used = {s.name: record.refill_cost(s.store, s.initial_stock_mwh - s.stock_mwh) for s in self._first_mws}
         return replace(record, first_mw_profit={s.name: (s.profit - used[s.name]) / TINY_MW for s in self._first_mws})

@@ -77,6 +77,34 @@ def with_built_stores(document, seed):
     return document
 
 
+def with_services(document, seed):
+    """The same document with one to three services, which some of its stores may not sell."""
+    rng, market = np.random.default_rng([seed, 2]), document["market"]
+    steps, hours = len(market["load"]), market["step_minutes"] / 60
+    document["services"] = [
+        {
+            "name": f"service_{i}",
+            "direction": str(rng.choice(["up", "down", "both"])),
+            "requirement_mw": (10.0 * rng.integers(0, 7, steps)).tolist() if rng.random() < 0.5 else 30.0,
+            "price": (10.0 * rng.integers(0, 5, steps)).tolist() if rng.random() < 0.7 else 20.0,
+            "blocks": int(rng.choice([1, 3, 10])),
+            "product_hours": hours * int(rng.choice([1, 2, 3, 4])),
+            "stock_hours": float(rng.choice([0, 0.25, 1, 2])),
+        }
+        for i in range(rng.integers(1, 4))
+    ]
+    for store in document["stores"] + document["entrants"]:
+        if rng.random() < 0.3:
+            store["services"] = [service["name"] for service in document["services"] if rng.random() < 0.5]
+    return document
+
+
+def products(service, steps, hours):
+    """The steps of each product, where the clock does not change."""
+    length = round(service.get("product_hours", 1) / hours)
+    return [list(range(first, min(first + length, steps))) for first in range(0, steps, length)]
+
+
 def efficiencies(store):
     each = store.get("round_trip_efficiency", 1) ** 0.5
     return store.get("charge_efficiency", each), store.get("discharge_efficiency", each)
@@ -110,13 +138,19 @@ class PlainProgram:
         return found.fun if found.success else None
 
 
-def least_cost(document, one_way=False):
+def least_cost(document, one_way=False, products=products):
     """The least total cost with tariffs, or None if infeasible. With `one_way` it is an integer program."""
     market, lp = document["market"], PlainProgram()
     load = np.array(market["load"], float)
     steps, h = len(load), market.get("step_minutes", 60) / 60
     balance = [[(lp.variable(market["value_of_lost_load"] * h, mw), 1)] for mw in load]
-    emissions = []
+    emissions, auctions = [], []
+    for service in document.get("services", []):
+        for product in products(service, steps, h):
+            mw, price = (np.broadcast_to(service[key], steps)[product].mean() for key in ("requirement_mw", "price"))
+            blocks = service.get("blocks", 10)
+            offers = [(lp.variable(price * (k + 1) / blocks * h * len(product), mw / blocks), 1) for k in range(blocks)]
+            auctions.append((service, product, mw, offers))
 
     def size(table, given):
         capacity = lp.variable(table.get("fixed_cost_per_mw_year", 0) * steps * h / 8760)
@@ -146,10 +180,20 @@ def least_cost(document, one_way=False):
         else:
             lp.require([(stock[0], 1), (scale, -energy * store["initial_fill"])], 0, 0)
             lp.require([(stock[-1], 1), (stock[0], -1)], low=0)
+        up, down = [[] for _ in range(steps)], [[] for _ in range(steps)]
+        for service, product, _, offers in auctions:
+            if service["name"] in store.get("services", [service["name"]]):
+                offers.append((sold := lp.variable(), 1))
+                for t in product:
+                    up[t] += [(sold, service.get("stock_hours", 1))] * (service["direction"] != "down")
+                    down[t] += [(sold, service.get("stock_hours", 1))] * (service["direction"] != "up")
         for t in range(steps):
+            for level in stock[t : t + 2] if auctions else ():
+                lp.require([(level, -1), *((sold, hours / eta_out) for sold, hours in up[t])], high=0)
+                lp.require([(level, 1), (scale, -energy), *((sold, hours * eta_in) for sold, hours in down[t])], high=0)
             charge, discharge = lp.variable(store.get("tariff", 0) * h), lp.variable(store["variable_cost"] * h)
-            lp.require([(charge, 1), (scale, -store.get("charge_mw", 1))], high=0)
-            lp.require([(discharge, 1), (scale, -store.get("discharge_mw", 1))], high=0)
+            lp.require([(charge, 1), (scale, -store.get("charge_mw", 1)), *((r, 1) for r, _ in down[t])], high=0)
+            lp.require([(discharge, 1), (scale, -store.get("discharge_mw", 1)), *((r, 1) for r, _ in up[t])], high=0)
             lp.require([(stock[t + 1], 1), (scale, -energy)], high=0)
             kept = (1 - store["self_discharge_per_hour"]) ** h
             flows = [(charge, eta_in * h), (discharge, -h / eta_out)]
@@ -162,6 +206,8 @@ def least_cost(document, one_way=False):
 
     for t in range(steps):
         lp.require(balance[t], load[t], load[t])
+    for _, _, mw, offers in auctions:
+        lp.require(offers, mw, mw)
     if "co2_cap_t_per_gwh" in document.get("regulation", {}):
         lp.require(emissions, high=document["regulation"]["co2_cap_t_per_gwh"] * load.sum() * h / 1000)
     return lp.minimum()

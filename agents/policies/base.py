@@ -10,7 +10,7 @@ import numpy as np
 
 from markets.assets import Floats, Store
 from markets.market import Market
-from markets.orders import Bid, BidCurve, Notice
+from markets.orders import Bid, BidCurve, Notice, Offer, Tender
 from markets.schedule import Schedule
 
 Shared = TypeVar("Shared")
@@ -48,6 +48,10 @@ class Policy(ABC):
     """How a store bids. Each store gets a new instance for each run."""
 
     needs_schedule: ClassVar[bool] = False
+    offers_by_estimate: ClassVar[bool] = False
+    """Services are offered for it, at an estimate of what energy would earn. A subclass does not inherit this."""
+    makes_up_leaks: bool = False
+    """It is sure to buy back what leaks during a product. Any other store must hold that much more at the start."""
     spill_mw: Floats | None = None
     """The inflow that the store plans to let go in each step. It also spills what it cannot hold."""
 
@@ -63,3 +67,10 @@ class Policy(ABC):
     @abstractmethod
     def bid(self, notice: Notice, stock_mwh: float) -> Bid | BidCurve:
         """The terms for this step. `stock_mwh` is what the store has after this step's self-discharge and inflow."""
+
+    def offer_service(self, tender: Tender, stock_mwh: float) -> Offer | None:
+        """The terms for a product that starts with this stock. By default the store sells no service."""
+        return None
+
+    def service_cleared(self, tender: Tender, price: float, sold_mw: float) -> None:  # noqa: B027
+        """Hear the result of an auction that was open to the store."""

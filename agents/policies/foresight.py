@@ -8,7 +8,7 @@ from agents.policies.base import Outlook, Policy
 from agents.policies.plan_keeper import PlanKeeper
 from markets.assets import Store
 from markets.inflow import spill_mw
-from markets.orders import Bid, Notice
+from markets.orders import Bid, Notice, Offer, Tender
 
 AT_BOUND = 1e-9
 
@@ -26,6 +26,7 @@ class Foresight(Policy):
         self.spill_mw = spill_mw(store, plan, outlook.market.step_hours)
         planned_jointly = all(issubclass(policy, Foresight) for policy in outlook.policies.values())
         self._keeper = None if planned_jointly else PlanKeeper(store, outlook)
+        self._service_mw, self.makes_up_leaks = plan.service_mw, planned_jointly
         if self._keeper:
             return
         buy, sell = store.buy_price(plan.reserve_value), store.sell_price(plan.reserve_value)
@@ -44,3 +45,8 @@ class Foresight(Policy):
         if self._keeper:
             return self._keeper.bid(notice.step, stock_mwh)
         return Bid._make(self._terms[notice.step].tolist())
+
+    def offer_service(self, tender: Tender, stock_mwh: float) -> Offer:
+        """At the plan, the dual's opportunity cost is the forecast. Among other policies it sells at any price."""
+        planned_mw = float(self._service_mw[tender.service][tender.step])
+        return Offer(0.0 if self._keeper else tender.forecast_price, planned_mw, planned_mw)

@@ -19,6 +19,8 @@ class Markov(Policy):
     It allows for the other stores by planning as if all storage power were of its own kind, and as full as it is.
     """
 
+    offers_by_estimate = True
+
     def __init__(self, store: Store, outlook: Outlook) -> None:
         super().__init__(store, outlook)
         market = outlook.shared("market as learned", lambda: as_learned(outlook.priced_market))

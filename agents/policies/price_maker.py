@@ -13,6 +13,7 @@ class PriceMaker(Policy):
     """
 
     needs_schedule = True
+    offers_by_estimate = True
 
     def __init__(self, store: Store, outlook: Outlook) -> None:
         super().__init__(store, outlook)

@@ -26,6 +26,8 @@ class Rolling(Policy):
     plan as if all storage power were theirs.
     """
 
+    offers_by_estimate = True
+
     @classmethod
     def acting_as(cls, store: Store, market: Market) -> type[Policy]:
         """A store that sees the whole run, and sees it right, has nothing to learn after its first plan."""

@@ -17,6 +17,8 @@ SHARE_OF_TIME = 0.3
 class Threshold(Policy):
     """Thresholds that the scenario does not give follow the recent prices, far enough apart to pay for the losses."""
 
+    offers_by_estimate = True
+
     def __init__(self, store: Store, outlook: Outlook) -> None:
         super().__init__(store, outlook)
         self._memory = round(MEMORY_HOURS / outlook.market.step_hours)

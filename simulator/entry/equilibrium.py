@@ -17,12 +17,13 @@ import numpy as np
 from agents import Investor
 from markets.assets import Floats
 from markets.errors import NoAnswerError
-from markets.schedule import StoreDirections
+from markets.schedule import Prices, StoreDirections
 from markets.settlement import rating_mw
 from markets.solvers.cutting_planes import Planes
 from markets.solvers.many_stores.dispatch import Solved
 from markets.solvers.many_stores.foresight import foresee, one_way
 from markets.solvers.many_stores.permits import solve_within_cap
+from markets.solvers.taker import Earnings
 from simulator.entry.base import Outcome, Search, gain_left
 from simulator.model import MarketModel
 from simulator.progress import Progress
@@ -50,16 +51,7 @@ class Experience:
     def __init__(self, length_mw: float, slope: float, allowed: StoreDirections) -> None:
         self.allowed = allowed
         self.planes = Planes(length_mw, slope)
-        self.prices: list[tuple[Floats, float]] = []
-
-    def blend(self, weights: Floats) -> tuple[Floats, float]:
-        """The blended price of energy in each step, and of permits."""
-        active = [(weights[i], *self.prices[i]) for i in np.flatnonzero(weights)]
-        _, first, first_permit = active[0]  # adding differences leaves a price that all rounds share exact
-        price = first + sum(weight * (price - first) for weight, price, _ in active)
-        return price, max(
-            float(first_permit + sum(weight * (permit - first_permit) for weight, _, permit in active)), 0.0
-        )
+        self.prices: list[Prices] = []
 
 
 class CuttingPlanes(Search):
@@ -98,7 +90,8 @@ class CuttingPlanes(Search):
             promised, stride = best.cost - lowest.value, float(np.abs(lowest.point - centre).max())
             if promised <= noise:
                 blends += 1
-                blended = self._rounded(best, floor, roof, experience).at_prices(*experience.blend(lowest.weights))
+                prices = Prices.blend(experience.prices, lowest.weights)
+                blended = self._rounded(best, floor, roof, experience).at_prices(*prices)
                 share = self._appraisals(blended, allowed) / (self._yardstick * blended.market.years)
                 left = gain_left(share, self._capacity_mw(blended), floor, roof).max()
                 if left <= PROFIT_TOLERANCE * (100 if blends > PATIENCE else 1):
@@ -146,13 +139,12 @@ class CuttingPlanes(Search):
         outlay = float(self._hurdle @ proposal)
         solved = solve_within_cap(self.model.base.built(capacity_mw), experience.allowed, start, ceiling - outlay)
         experience.planes.add(proposal, solved.bound + outlay, -self._appraisals(solved, experience.allowed))
-        experience.prices.append((solved.schedule.price, solved.schedule.permit_price))
+        experience.prices.append(solved.schedule.prices)
         return Round(proposal, solved.bound + outlay, solved)
 
     def _appraisals(self, solved: Solved, allowed: StoreDirections) -> Floats:
         """The net profit of one more MW of each technology, over the run."""
-        price, permit_price = solved.schedule.price, solved.schedule.permit_price
-        return np.array([i.appraise(price, permit_price, allowed) for i in self.model.investors]) * solved.market.years
+        return np.array([i.appraise_at(solved, allowed) for i in self.model.investors]) * solved.market.years
 
     def _capacity_mw(self, solved: Solved) -> Floats:
         return np.array([rating_mw(solved.market.assets[name]) for name in self._names])
@@ -175,7 +167,7 @@ def _expected(investor: Investor, solved: Solved) -> float:
     market, schedule = solved.market, solved.schedule
     plan = schedule.plans.get(investor.name)
     if plan is None:
-        return investor.appraise(schedule.price, schedule.permit_price)
+        return investor.appraise_at(solved)
     store = next(store for store in market.stores if store.name == investor.name)
-    profit = plan.profit(schedule.price, store, market.step_hours)
+    profit = Earnings.of(plan, store, schedule.prices, market.step_hours).profit
     return profit / store.discharge_mw / market.years - investor.hurdle_per_mw_year

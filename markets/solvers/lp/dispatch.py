@@ -1,6 +1,6 @@
 """The joint least-cost operation of a market's stores, as a linear program."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from markets.solvers.lp.program import InfeasibleError, Program, Solver
 from markets.supply import MeritOrder
 
 
-def cannot_refill(market: Market) -> str:
+def cannot_refill(stores: Iterable[Store]) -> str:
     """Why dispatch is infeasible: nothing else makes it so, since load can be shed."""
-    leaking = (s for s in (*market.stores, *market.entrants) if s.initial_fill and s.self_discharge_per_hour)
+    leaking = (s for s in stores if s.initial_fill and s.self_discharge_per_hour)
     names = " or ".join(dict.fromkeys(repr(store.name) for store in leaking if not store.cyclic))
     return (
         f"store {names:.300} cannot end as full as it starts, because it loses more to self-discharge than it can "
@@ -42,7 +42,7 @@ def solve_dispatch(
     try:
         solution = without_idle_overlap(solver, solver.solve(), stores)
     except InfeasibleError:
-        raise CannotRefillError(cannot_refill(market)) from None
+        raise CannotRefillError(cannot_refill(market.stores)) from None
     assert solution.duals is not None
     price = solution.duals[balance] / market.step_hours
     traded = {columns.store.name: columns.plan(solution, horizon) for columns in stores}

@@ -97,10 +97,12 @@ def add_store(
     *,
     size: Ints | None = None,
     directions: Directions | None = None,
+    end_mwh: float | None = None,
 ) -> StoreColumns:
     """A store's flows and stock, tied by the equation of `Store`. Its tariff counts as a cost.
 
-    A store that is not cyclic starts from its initial stock and ends no lower; its horizon has one period.
+    A store that is not cyclic starts from its initial stock and ends no lower than that, or than `end_mwh`. Its horizon
+    has one period.
     """
     steps, hours, retention = horizon.steps, horizon.step_hours, store.retention(horizon.step_hours)
     ratings = (store.charge_mw, store.discharge_mw, store.energy_mwh)
@@ -117,7 +119,7 @@ def add_store(
     carried, opening_mwh = np.full(steps, retention), np.zeros(steps)
     if not store.cyclic:
         carried[0], opening_mwh[0] = 0.0, retention * store.initial_stock_mwh
-        limit(program, 1, [(-1.0, stock[-1:])], -store.initial_stock_mwh, size)
+        limit(program, 1, [(-1.0, stock[-1:])], -(store.initial_stock_mwh if end_mwh is None else end_mwh), size)
     flows = ((-hours * store.charge_efficiency, charge), (hours / store.discharge_efficiency, discharge))
     given_mwh = opening_mwh + store.inflow_mwh(steps, hours) if size is None else 0.0
     rows = program.rows(

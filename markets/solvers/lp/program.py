@@ -45,6 +45,11 @@ class Program:
         self._entries: list[tuple[Any, Any, Any]] = []
         self._column_count = self._row_count = self._entry_count = 0
 
+    @property
+    def size(self) -> tuple[int, int]:
+        """The columns and rows so far."""
+        return self._column_count, self._row_count
+
     def columns(
         self, shape: int | tuple[int, ...], cost: ArrayLike = 0.0, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf
     ) -> Ints:

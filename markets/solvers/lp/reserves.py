@@ -6,6 +6,7 @@ from markets.assets import Floats, Ints
 from markets.solvers.lp.commitment import Fleet
 from markets.solvers.lp.parts import StoreColumns, limit
 from markets.solvers.lp.program import Program, Term
+from markets.solvers.lp.services import Held
 
 
 @dataclass(frozen=True)
@@ -39,15 +40,18 @@ class Reserves:
                     self._program.rows(self._steps, (1.0, held), (-ramp_mw, fleet.running), upper=0.0)
         return [(1.0, up)], [(1.0, down)]
 
-    def from_store(self, columns: StoreColumns) -> None:
-        """A store may swing as far as its ratings, with the stock, or the room, to keep that up for an hour."""
+    def from_store(self, columns: StoreColumns, held: Held) -> None:
+        """A store may swing as far as its ratings, with the stock, or the room, to keep that up for an hour.
+
+        What it holds for services does not count again.
+        """
         up, down = self._offer()
         store, charge, discharge, stock = columns.store, columns.charge, columns.discharge, columns.stock
         for terms, rating in (
-            ([(1.0, up), (1.0, discharge), (-1.0, charge)], store.discharge_mw),
-            ([(1.0, down), (1.0, charge), (-1.0, discharge)], store.charge_mw),
-            ([(1 / store.discharge_efficiency, up), (-1.0, stock)], 0.0),
-            ([(store.charge_efficiency, down), (1.0, stock)], store.energy_mwh),
+            ([(1.0, up), (1.0, discharge), (-1.0, charge), *held.up], store.discharge_mw),
+            ([(1.0, down), (1.0, charge), (-1.0, discharge), *held.down], store.charge_mw),
+            ([(1 / store.discharge_efficiency, up), (-1.0, stock), *held.stock], 0.0),
+            ([(store.charge_efficiency, down), (1.0, stock), *held.room], store.energy_mwh),
         ):
             limit(self._program, self._steps, terms, rating, columns.size)
 

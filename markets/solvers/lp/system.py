@@ -10,6 +10,7 @@ from markets.solvers.lp.commitment import Fleet, add_fleet, fitted_unit, limit_o
 from markets.solvers.lp.parts import Horizon, StoreColumns, add_store, add_supply, limit
 from markets.solvers.lp.program import Program, Solution
 from markets.solvers.lp.reserves import ReserveRule, Reserves
+from markets.solvers.lp.services import Services
 from markets.supply import MeritOrder
 
 
@@ -45,6 +46,7 @@ class System:
         )
         self.balance, self.stairs = add_supply(self.program, horizon, supply)
         self._reserves = Reserves(self.program, rule, market.load_mw) if rule else None
+        self.services = Services(self.program, horizon, market.services)
         self.plants = [self._add_plant(plant) for plant in apart]
         self._by_name = {columns.plant.name: columns for columns in self.plants}
         self.stores = [self._add_store(store, None) for store in stores]
@@ -119,8 +121,9 @@ class System:
 
     def _add_store(self, store: Store, size: Ints | None) -> StoreColumns:
         columns = add_store(self.program, self.horizon, self.balance, store, size=size)
+        held = self.services.from_store(columns)
         if self._reserves:
-            self._reserves.from_store(columns)
+            self._reserves.from_store(columns, held)
         return columns
 
     def _add_cap(self) -> int | None:

@@ -1,7 +1,7 @@
 """Joint least-cost dispatch at a given permit price, where a store may still charge and discharge at once.
 
 One store is the kernel's job. Several start from the kernel, store after store, or from an earlier answer, and the
-network simplex makes that exact. HiGHS takes over wherever those two cannot finish.
+network simplex makes that exact. HiGHS takes over wherever those two cannot finish, and where stores sell services.
 """
 
 from collections import defaultdict
@@ -18,12 +18,15 @@ from markets.market import Market
 from markets.schedule import (
     CHARGE_ONLY,
     DISCHARGE_ONLY,
+    Basis,
     Directions,
     Schedule,
     StoreDirections,
     StorePlan,
     net_demand_mw,
+    service_mw,
 )
+from markets.services import ByService
 from markets.solvers.one_store.plans import plan_convex
 from markets.supply import MeritOrder, ResidualSupply
 
@@ -42,14 +45,26 @@ class Solved:
     """By (plant, step), with lost load as the last row."""
 
     @classmethod
-    def of(cls, market: Market, plans: Mapping[str, StorePlan], price: Floats, permit_price: float) -> Self:
+    def of(
+        cls,
+        market: Market,
+        plans: Mapping[str, StorePlan],
+        price: Floats,
+        permit_price: float,
+        service_price: ByService | None = None,
+        basis: Basis | None = None,
+    ) -> Self:
         """Let the plants serve load and these plans in merit order, and count the cost."""
         output_mw = MeritOrder(market, permit_price).output_mw(net_demand_mw(plans.values(), market.steps))
         plants = zip(market.plants, output_mw, strict=False)
         per_hour = sum(plant.running_cost(mw, market.co2_price).sum() for plant, mw in plants)
         per_hour += sum(plans[store.name].outlay(store) for store in market.trading_stores)
+        for service in market.services:
+            per_hour += service.providers_cost(service_mw(plans.values(), service.name, market.steps)).sum()
         cost = float(per_hour + market.scarcity_price * output_mw[-1].sum()) * market.step_hours
-        return cls(market, Schedule(plans, price, cost, permit_price), output_mw)
+        service_price = service_price or {service.name: service.opening_price for service in market.services}
+        schedule = Schedule(plans, price, cost, permit_price, service_price=service_price, basis=basis)
+        return cls(market, schedule, output_mw)
 
     @property
     def co2_t(self) -> float:
@@ -63,7 +78,7 @@ class Solved:
         excess_t = self.co2_t - (self.market.co2_cap_t or 0.0) if permit_price else 0.0
         return self.schedule.cost + permit_price * excess_t
 
-    def at_prices(self, price: Floats, permit_price: float) -> Self:
+    def at_prices(self, price: Floats, permit_price: float, service_price: ByService | None = None) -> Self:
         """The same flows, with the prices nearest to these that the auction will accept."""
         supply = supply_within_reach(self.market, permit_price)
         price = np.clip(
@@ -71,7 +86,13 @@ class Solved:
         )
         by_plant = {plant.name: mw for plant, mw in zip(self.market.plants, self.output_mw, strict=False)}
         plans = None if self.market.co2_cap_t is None else by_plant
-        return replace(self, schedule=replace(self.schedule, price=price, permit_price=permit_price, output_mw=plans))
+        cleared = dict(service_price or self.schedule.service_price)
+        for service in self.market.services:
+            stored_mw = service_mw(self.schedule.plans.values(), service.name, self.market.steps)
+            limits = service.price_range(stored_mw, QUANTITY_TOLERANCE / 2)
+            cleared[service.name] = np.clip(cleared[service.name], *limits)
+        priced = replace(self.schedule, price=price, permit_price=permit_price, service_price=cleared)
+        return replace(self, schedule=replace(priced, output_mw=plans))
 
 
 def supply_within_reach(market: Market, permit_price: float) -> ResidualSupply:
@@ -90,6 +111,8 @@ def clearing_range(
 
 def solve_convex(market: Market, permit_price: float, allowed: StoreDirections, start: Solved | None = None) -> Solved:
     """The least-cost plans. `start` solves a market with the same technologies, at any capacities."""
+    if has_sellers(market):
+        return solve_with_services(market, permit_price, allowed, start)
     supply = supply_within_reach(market, permit_price)
     try:
         found = _solve_directly(market, supply, allowed, start)
@@ -103,11 +126,30 @@ def solve_convex(market: Market, permit_price: float, allowed: StoreDirections, 
     return Solved.of(market, *found, permit_price)
 
 
+def has_sellers(market: Market) -> bool:
+    """Whether any store may sell a service."""
+    return bool(market.services) and any(map(market.services_of, market.trading_stores))
+
+
+def solve_with_services(
+    market: Market, permit_price: float, allowed: StoreDirections | None, start: Solved | None
+) -> Solved:
+    """With None for `allowed`, the best plans found in which each store goes one way in each step."""
+    from markets.solvers.lp.cooptimize import Cooptimization
+
+    groups = _alike(market.trading_stores, market.assets if allowed is None else allowed)
+    stores, supply = _merged(groups), supply_within_reach(market, permit_price)
+    problem = Cooptimization(stores, supply, market.step_hours, market.services, allowed or {})
+    found = problem.solve(start.schedule.basis if start else None, one_way=allowed is None)
+    plans = _shared_out(groups, stores, found.plans)
+    return Solved.of(market, plans, found.basis.price, permit_price, found.service_price, found.basis)
+
+
 def _solve_directly(
     market: Market, supply: ResidualSupply, allowed: StoreDirections, start: Solved | None
 ) -> tuple[dict[str, StorePlan], Floats] | None:
     groups = _alike(market.trading_stores, allowed)
-    stores = [group[0].scaled(_size_mw(*group) / _size_mw(group[0])) for group in groups]
+    stores = _merged(groups)
     may_burn = supply.price.min() < 0
     warm = _rescaled(start, groups, supply, allowed) if len(stores) > 1 or may_burn else {}
     plans = _store_after_store(stores, warm, supply, market.step_hours, allowed)
@@ -123,15 +165,23 @@ def _solve_directly(
         plans, price = found
     elif stores:
         price = np.clip(np.clip(price, *_supporting_range(stores[0], plans[0], allowed.get(stores[0].name))), low, high)
-    shares = zip(groups, stores, plans, strict=True)
-    return {s.name: plan.scaled(_size_mw(s) / _size_mw(whole)) for group, whole, plan in shares for s in group}, price
+    return _shared_out(groups, stores, plans), price
+
+
+def _merged(groups: list[list[Store]]) -> list[Store]:
+    return [group[0].scaled(_size_mw(*group) / _size_mw(group[0])) for group in groups]
+
+
+def _shared_out(groups: list[list[Store]], merged: list[Store], plans: list[StorePlan]) -> dict[str, StorePlan]:
+    shares = zip(groups, merged, plans, strict=True)
+    return {s.name: plan.scaled(_size_mw(s) / _size_mw(whole)) for group, whole, plan in shares for s in group}
 
 
 def _size_mw(*stores: Store) -> float:
     return sum(store.charge_mw or store.discharge_mw for store in stores)
 
 
-def _alike(stores: list[Store], allowed: StoreDirections) -> list[list[Store]]:
+def _alike(stores: list[Store], apart: Collection[str]) -> list[list[Store]]:
     """Stores that differ only in size act as one, and share its flows pro rata. The most efficient come first."""
     groups = defaultdict(list)
     for store in stores:
@@ -140,9 +190,9 @@ def _alike(stores: list[Store], allowed: StoreDirections) -> list[list[Store]]:
         ends = (
             store.cyclic,
             store.initial_fill,
-            store.name if store.name in allowed or store.inflow_mw is not None else "",
+            store.name if store.name in apart or store.inflow_mw is not None else "",
         )
-        intake = (store.charge_mw > 0, store.charge_efficiency, store.tariff)
+        intake = (store.charge_mw > 0, store.charge_efficiency, store.tariff, repr(store.services))
         groups[(*losses, *(float(f"{ratio:.13e}") for ratio in shape), *ends, *intake)].append(store)
     return [groups[key] for key in sorted(groups)]
 

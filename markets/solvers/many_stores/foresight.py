@@ -15,7 +15,7 @@ from markets.errors import NoAnswerError
 from markets.inflow import spilling_late
 from markets.market import Market
 from markets.schedule import CHARGE_ONLY, DISCHARGE_ONLY, EITHER, Directions, StoreDirections, StorePlan, net_demand_mw
-from markets.solvers.many_stores.dispatch import Solved, supply_within_reach
+from markets.solvers.many_stores.dispatch import Solved, has_sellers, solve_with_services, supply_within_reach
 from markets.solvers.many_stores.permits import solve_within_cap
 from markets.solvers.one_store.plans import best_profit, plan_convex, plan_exact
 from markets.supply import flat_supply
@@ -29,7 +29,7 @@ RETHINKS = 3
 def foresee(market: Market, start: Solved | None = None) -> Solved:
     """The joint least-cost schedule of the market's stores, and the prices that clear it."""
     solved = one_way(lambda allowed, earlier: solve_within_cap(market, allowed, earlier or start))
-    return solved.at_prices(solved.schedule.price, solved.schedule.permit_price)
+    return solved.at_prices(*solved.schedule.prices)
 
 
 def one_way(solve: Callable[[StoreDirections, Solved | None], Solved], entrants: Sequence[Store] = ()) -> Solved:
@@ -99,6 +99,8 @@ def _burning(solved: Solved, netted: Mapping[str, StorePlan]) -> Flags:
 def _exact_in_turn(solved: Solved, netted: Mapping[str, StorePlan]) -> Solved:
     """Give each store in turn its exact best plan against the others'."""
     market, permit_price = solved.market, solved.schedule.permit_price
+    if has_sellers(market):  # the recursion knows no services
+        return solve_with_services(market, permit_price, None, solved)
     supply = supply_within_reach(market, permit_price)
     plans = dict(netted) if supply.allows(net_demand_mw(netted.values(), market.steps)).all() else {}
     demand_mw = net_demand_mw(plans.values(), market.steps)

@@ -24,11 +24,11 @@ def one_way_solution(
 
     Its bound still holds, so the gap says what the directions may have cost. A small problem is also searched.
     """
-    if not _burns(system.stores, burning):
+    if not burns(system.stores, burning):
         return burning
     best = None
     with suppress(NoAnswerError):
-        best = replace(_by_turns(system.stores, solver, burning), bound=burning.bound)
+        best = replace(by_turns(system.stores, solver, burning), bound=burning.bound)
     if len(system.stores) * system.horizon.steps <= FEW_CHOICES and (best is None or best.gap > 0):
         with suppress(NoAnswerError):
             most_cost = burning.cost + abs(burning.cost) if best is None else best.cost
@@ -40,22 +40,22 @@ def one_way_solution(
     return replace(best, duals=None) if whole else best
 
 
-def _burns(stores: Sequence[StoreColumns], solution: Solution) -> bool:
+def burns(stores: Sequence[StoreColumns], solution: Solution) -> bool:
     return any(columns.overlap_mw(solution).any() for columns in stores)
 
 
-def _by_turns(stores: Sequence[StoreColumns], solver: Solver, solution: Solution) -> Solution:
+def by_turns(stores: Sequence[StoreColumns], solver: Solver, solution: Solution) -> Solution:
     """Where a store goes both ways, let it take turns, and solve again until none does."""
     rounds = 0
-    while _burns(stores, solution):
+    while burns(stores, solution):
         rounds += 1
         for columns in stores:
             charge_mw, discharge_mw = solution.values[columns.charge], solution.values[columns.discharge]
             steps = columns.overlap_mw(solution) > 0
             if rounds > PATIENT_ROUNDS:
-                _direct(solver, columns, np.ones_like(steps), charge_mw >= discharge_mw)
+                direct(solver, columns, np.ones_like(steps), charge_mw >= discharge_mw)
             else:
-                _direct(solver, columns, steps, _turns(charge_mw[steps] / (charge_mw + discharge_mw)[steps]))
+                direct(solver, columns, steps, _turns(charge_mw[steps] / (charge_mw + discharge_mw)[steps]))
         solution = without_idle_overlap(solver, solver.solve(), stores)
     return solution
 
@@ -65,7 +65,7 @@ def _turns(share: Floats) -> Flags:
     return np.diff(np.floor(np.cumsum(share) + 0.5), prepend=0.0) > 0
 
 
-def _direct(solver: Solver, columns: StoreColumns, steps: Flags, charges: Flags) -> None:
+def direct(solver: Solver, columns: StoreColumns, steps: Flags, charges: Flags) -> None:
     solver.release(np.concatenate([columns.charge[steps], columns.discharge[steps]]))
     solver.bound(np.where(charges, columns.discharge[steps], columns.charge[steps]), 0.0, 0.0)
 
@@ -88,7 +88,7 @@ def _search(
     for count in counts:
         solver.bound(count, found.values[count], found.values[count])
     for columns, charges in zip(system.stores, choices, strict=True):
-        _direct(solver, columns, np.ones(steps, dtype=bool), found.values[charges] > 0.5)
+        direct(solver, columns, np.ones(steps, dtype=bool), found.values[charges] > 0.5)
     return replace(solver.solve(), bound=min(found.bound, most_cost))
 
 

@@ -11,6 +11,7 @@ from markets.assets import Floats
 from markets.errors import InputError, NoAnswerError
 from markets.market import Market, Regulation
 from markets.schedule import StorePlan
+from markets.services import ByService
 from markets.solvers.lp.dispatch import cannot_refill
 from markets.solvers.lp.parts import Horizon, without_idle_overlap
 from markets.solvers.lp.program import InfeasibleError, OutOfTimeError, Solution, Solver
@@ -40,6 +41,7 @@ class Expansion:
     lost_load_mw: Floats
     stores: Mapping[str, StorePlan]
     """Of those that can trade."""
+    service_price: ByService | None
     running: Mapping[str, Floats]
     starts: Mapping[str, Floats]
     variable_cost: Mapping[str, float]
@@ -173,7 +175,7 @@ def _make_whole(system: System, solver: Solver, relaxation: Solution, gap: float
 
 def _why_infeasible(market: Market, reserves: ReserveRule | None) -> str:
     if reserves is None:
-        return cannot_refill(market)
+        return cannot_refill((*market.stores, *market.entrants))
     capped = market.regulation.co2_cap_t_per_gwh is not None
     return (
         f"no system of these technologies can hold the reserves{' within the CO2 cap' if capped else ''}. "
@@ -217,7 +219,8 @@ def _read(system: System, solution: Solution, priced: Solution, shed_for_cap_mwh
         horizon=horizon,
         output_mw=output_mw,
         lost_load_mw=lost_load_mw,
-        stores={columns.store.name: columns.plan(solution, horizon) for columns in system.stores},
+        stores={columns.store.name: system.services.plan(columns, solution) for columns in system.stores},
+        service_price=None if solution.duals is None else system.services.price(solution),
         running={name: values[fleet.running] for name, fleet in fleets.items()},
         starts={name: values[fleet.starts] for name, fleet in fleets.items()},
         variable_cost={p.name: system.variable_cost(p, output_mw[p.name], solution) for p in market.plants},

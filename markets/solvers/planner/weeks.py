@@ -9,6 +9,7 @@ from scipy import sparse
 from markets.assets import Floats, Ints, Store
 from markets.errors import InputError
 from markets.market import Market, Uncertainty
+from markets.services import Service
 from markets.solvers.lp.parts import Horizon
 
 RENEWABLE_SHARES = (0.25, 0.5, 0.75)
@@ -51,6 +52,8 @@ class Weeks:
                 return value[self.steps] if len(value) == market.steps else value
             if isinstance(value, tuple):
                 return tuple(map(part, value))
+            if isinstance(value, Service):
+                return value.during(self.steps, self.week_steps)
             if not is_dataclass(value) or isinstance(value, type | Uncertainty):
                 return value
             parts = {field.name: part(getattr(value, field.name)) for field in fields(value) if field.init}
@@ -98,9 +101,11 @@ def net_loads(market: Market) -> Floats:
 def cost_series(market: Market) -> Floats:
     """By (series, step), each over its mean size: costs that vary, and the availability of fuel plants yet to be built.
 
-    Those of the plants that may be built come first, then those of the largest.
+    The bill for services comes first, then those of the plants that may be built, then those of the largest.
     """
     shapes: dict[bytes, Floats] = {}
+    if np.ptp(bill := sum((s.price * s.requirement_mw for s in market.services), np.zeros(1))):
+        shapes[b"services"] = bill / bill.mean()
     for plant in sorted(market.plants, key=lambda plant: (not plant.invest, -plant.capacity_mw)):
         first = plant.variable_cost + market.co2_price * plant.co2_t_per_mwh
         mean_cost = first + plant.block_increment * (plant.blocks - 1) / 2

@@ -8,7 +8,7 @@ import numpy as np
 from markets.assets import Plant, Store
 from markets.market import Market
 from markets.settlement import Record
-from markets.solvers.one_store.plans import best_profit
+from markets.solvers.taker import best_earnings
 from simulator.entry.blend import Blend
 
 DURATIONS_HOURS = (0.5, 1.0, 2.0, 4.0, 6.0, 8.0, 12.0, 24.0, 48.0)
@@ -33,7 +33,7 @@ def _by_duration(unit: Store, record: Record) -> dict[str, Any]:
     hours = sorted({*DURATIONS_HOURS, unit.energy_mwh})
     if unit.self_discharge_per_hour:  # a longer store might be unable to hold its initial fill
         unit = replace(unit, initial_fill=0.0)
-    profits = [best_profit(replace(unit, energy_mwh=h), record.price, market.step_hours) / market.years for h in hours]
+    profits = [best_earnings(market, replace(unit, energy_mwh=h), record.prices).profit / market.years for h in hours]
     return {
         "hours": hours,
         "profit_per_mw_year": np.array(profits),

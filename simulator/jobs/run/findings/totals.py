@@ -7,9 +7,9 @@ import numpy as np
 
 from agents import Investor
 from markets.assets import Plant, Store
+from markets.services import Service
 from markets.settlement import Record, rating_mw
-from markets.solvers.one_store.hindsight import best_profit_ending_at
-from markets.solvers.one_store.plans import best_profit
+from markets.solvers.taker import best_earnings
 
 
 def totals(record: Record) -> dict[str, Any]:
@@ -28,6 +28,20 @@ def totals(record: Record) -> dict[str, Any]:
             "min": price.min(),
             "max": price.max(),
         },
+        **(
+            {"services": {s.name: service(record, s) for s in record.market.services}} if record.market.services else {}
+        ),
+    }
+
+
+def service(record: Record, bought: Service) -> dict[str, float]:
+    required_mwh = record.energy_mwh(bought.requirement_mw)
+    return {
+        "mean_price": float(record.service_price[bought.name].mean()),
+        "mean_price_without_storage": float(bought.opening_price.mean()),
+        "mean_requirement_mw": float(bought.requirement_mw.mean()),
+        "storage_share": record.energy_mwh(record.stored_mw(bought)) / required_mwh if required_mwh else 0.0,
+        "payment": record.service_payment(bought),
     }
 
 
@@ -52,6 +66,8 @@ def account(record: Record, asset: Plant | Store) -> dict[str, Any]:
         entries["capacity_payment"] = record.capacity_payment(asset)
     if isinstance(asset, Store):
         entries |= {"energy_mwh": asset.energy_mwh, "policy": asset.policy, "regret": regret(record, asset)}
+        if record.market.services:
+            entries["service_revenue"] = dict.fromkeys(record.service_price, 0.0) | record.service_revenue(name)
         if asset.tariff:
             entries["tariff_paid"] = record.tariff_paid(name)
         if asset.inflow_mw is not None:
@@ -67,11 +83,9 @@ def regret(record: Record, store: Store) -> float:
     """What a price taker who knew the final prices could have earned on top, if it used up as much opening stock."""
     if not store.can_trade:
         return 0.0
-    if record.stock_used_mwh(store.name):
-        best = best_profit_ending_at(store, record.price, record.market.step_hours, record.stock_mwh[store.name][-1])
-    else:
-        best = best_profit(store, record.price, record.market.step_hours)
-    return max(best - record.profit[store.name], 0.0)
+    end_mwh = record.stock_mwh[store.name][-1] if record.stock_used_mwh(store.name) else None
+    best = best_earnings(record.market, store, record.prices, start=record.basis, end_mwh=end_mwh)
+    return max(best.profit - record.profit[store.name], 0.0)
 
 
 def technologies(record: Record, investors: Sequence[Investor]) -> dict[str, dict[str, float]]:

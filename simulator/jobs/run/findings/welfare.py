@@ -27,6 +27,7 @@ def _gains(before: Record, after: Record) -> dict[str, Any]:
         "generators": {name: gains[name] for name, asset in after.market.assets.items() if isinstance(asset, Plant)},
         "stores": {name: gains[name] for name, asset in after.market.assets.items() if isinstance(asset, Store)},
         "permit_revenue": after.permit_price * after.co2_t - before.permit_price * before.co2_t,
+        **({"service_providers": _providers_keep(after) - _providers_keep(before)} if after.market.services else {}),
         "co2_change_t": after.co2_t - before.co2_t,
         "capture_price": {
             plant.name: {"before": capture_price(before, plant.name), "after": capture_price(after, plant.name)}
@@ -40,10 +41,17 @@ def _net_profit(record: Record, name: str) -> float:
     return record.net_profit(record.market.assets[name]) if name in record.market.assets else 0.0
 
 
+def _providers_keep(record: Record) -> float:
+    """What those who provide services beside the stores are paid above their offers."""
+    to_stores = sum(sum(record.service_revenue(name).values()) for name in record.service_mw)
+    return sum(record.service_payment(s) - record.providers_cost(s) for s in record.market.services) - to_stores
+
+
 def _consumers_bear(record: Record) -> float:
-    """They pay for energy and for capacity, and go without the load that is lost."""
+    """They pay for energy, capacity and services, and go without the load that is lost."""
     for_capacity = sum(record.capacity_payment(asset) for asset in record.market.assets.values())
-    return record.consumer_payment + for_capacity + record.market.value_of_lost_load * record.lost_load_mwh
+    paid = record.consumer_payment + for_capacity + sum(map(record.service_payment, record.market.services))
+    return paid + record.market.value_of_lost_load * record.lost_load_mwh
 
 
 def _overstatement(investor: Investor, before: Blend, after: Blend) -> dict[str, float | None]:
@@ -51,7 +59,7 @@ def _overstatement(investor: Investor, before: Blend, after: Blend) -> dict[str,
 
     That is price impact alone. What the first MW misses against one with foresight is the cost of not knowing.
     """
-    foreseen = before.mean(lambda run: investor.appraise(run.price)) + investor.hurdle_per_mw_year
+    foreseen = before.mean(lambda run: investor.foresee(run.prices).profit / run.market.years)
     promised, earned = (blend.mean(investor.observe) + investor.hurdle_per_mw_year for blend in (before, after))
     return {
         "estimate_per_mw_year": promised,
