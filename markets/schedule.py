@@ -127,7 +127,7 @@ class Schedule:
 
 def service_mw(plans: Iterable[StorePlan], name: str, steps: int) -> Floats:
     """What these plans sell of a service in all."""
-    return sum((plan.service_mw.get(name, 0.0) for plan in plans), np.zeros(steps))
+    return sum((plan.service_mw[name] for plan in plans if name in plan.service_mw), np.zeros(steps))
 
 
 def net_demand_mw(plans: Iterable[StorePlan], steps: int) -> Floats:

@@ -53,7 +53,7 @@ def capture_price(record: Record, name: str) -> float | None:
 
 def account(record: Record, asset: Plant | Store) -> dict[str, Any]:
     name = asset.name
-    entries = {
+    entries: dict[str, Any] = {
         "kind": "store" if isinstance(asset, Store) else "generator",
         "power_mw": rating_mw(asset),
         "profit": record.profit[name],
