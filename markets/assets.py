@@ -57,6 +57,15 @@ class Plant:
     given_mw: Floats | None = field(default=None, repr=False)
     """`available_mw` to the last bit, where given: through `capacity_mw`, rounding would tie it to its peak."""
     investment: Investment = field(default_factory=Investment)
+    must_run_mw: Floats | None = None
+    """So much of its cheapest output is offered at `price_floor`."""
+    price_floor: float = -500.0
+    markup: Floats | None = None
+    subsidy_per_mwh: Floats | None = None
+    policy: str | None = None
+    """The user's own way of bidding."""
+    is_bid: bool = False
+    """It is no plant, but what a buyer would go without. See `markets.offers`."""
 
     def __post_init__(self) -> None:
         given, product = self.given_mw, self.capacity_mw * self.availability
@@ -74,6 +83,21 @@ class Plant:
             return constant(0.0)
         return (self.last_block_cost - self.variable_cost) / (self.blocks - 1)
 
+    @property
+    def offer_shift(self) -> Floats:
+        """How far its offers lie above its costs."""
+        markup = constant(0.0) if self.markup is None else self.markup
+        return markup if self.subsidy_per_mwh is None else markup - self.subsidy_per_mwh
+
+    def at_cost(self) -> Self:
+        """The same plant with nothing but its must-run output between its offers and its costs."""
+        return replace(self, markup=None, subsidy_per_mwh=None, policy=None)
+
+    def shifted(self, per_mwh: Floats) -> Self:
+        """The same plant with every block this much dearer."""
+        last = None if self.last_block_cost is None else self.last_block_cost + per_mwh
+        return replace(self, variable_cost=self.variable_cost + per_mwh, last_block_cost=last)
+
     def block_costs(self, carbon_price: float = 0.0) -> Floats:
         """Cost per MWh by (step, block), with one row if it never changes."""
         first = self.variable_cost + carbon_price * self.co2_t_per_mwh
@@ -88,8 +112,8 @@ class Plant:
         return first * output_mw + self.block_increment * blocks_climbed
 
     def margin_per_mw(self, price: Floats, carbon_price: float = 0.0) -> Floats:
-        """What one MW of capacity earns per hour in each step, as a price taker."""
-        margin = np.maximum(price - self.variable_cost - carbon_price * self.co2_t_per_mwh, 0.0)
+        """What one MW of capacity earns above its offers per hour in each step, as a price taker."""
+        margin = np.maximum(price - self.variable_cost - self.offer_shift - carbon_price * self.co2_t_per_mwh, 0.0)
         increment = self.block_increment
         running = np.minimum(np.floor(margin / np.where(increment > 0, increment, np.inf)) + 1, self.blocks)
         running = np.where(increment > 0, running, self.blocks)

@@ -1,7 +1,7 @@
 """A whole market as plain data: load, assets and rules."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Self
@@ -9,8 +9,11 @@ from typing import Self
 import numpy as np
 
 from markets.assets import HOURS_PER_YEAR, Floats, Plant, Store
+from markets.consumers import Connection, Demand
 from markets.curve import Calibration
+from markets.errors import InputError
 from markets.local_time import LocalTime
+from markets.offers import Offers, bid_mw, demand_offers, plant_offers
 from markets.services import Service
 
 
@@ -58,6 +61,10 @@ class Market:
     services: tuple[Service, ...] = ()
     calibration: Calibration | None = None
     """Where the plants offer a curve that was fitted to observed prices."""
+    consumers: tuple[Demand, ...] = ()
+    traders: tuple[Connection, ...] = ()
+    posted: Mapping[str, Offers] = field(default_factory=dict)
+    """What the agents with a policy of the user's own ordered in a trial run, and are expected to order again."""
 
     @property
     def steps(self) -> int:
@@ -103,6 +110,86 @@ class Market:
         return {asset.name: asset for asset in assets}
 
     @property
+    def bidders(self) -> tuple[Plant | Demand | Connection, ...]:
+        """Every agent that trades and is no store."""
+        return (*self.plants, *self.consumers, *self.traders)
+
+    def usual_offers(self, bidder: Plant | Demand | Connection) -> Offers:
+        """The orders that follow from its keys."""
+        if isinstance(bidder, Plant):
+            return plant_offers(bidder, self.co2_price)
+        return demand_offers(bidder, self.regulation.price_cap) if isinstance(bidder, Demand) else ()
+
+    @cached_property
+    def offers(self) -> dict[str, Offers]:
+        """What stores and investors plan against, by bidder."""
+        return {b.name: self.posted[b.name] if b.name in self.posted else self.usual_offers(b) for b in self.bidders}
+
+    @cached_property
+    def offered(self) -> Offers:
+        """Every bidder's offers, in a row."""
+        return tuple(offer for offers in self.offers.values() for offer in offers)
+
+    @property
+    def demand_mw(self) -> Floats:
+        """The load, and all that consumers and traders bid for."""
+        return self.load_mw + bid_mw(self.offered)
+
+    def as_offered(self) -> Self:
+        """The market of plain plants whose costs are the offers in this one."""
+        return replace(self, plants=self.offered, consumers=(), traders=(), posted={})
+
+    def net_mw(self, taken_mw: Iterable[Floats]) -> dict[str, Floats]:
+        """Each bidder's net injection, from what was taken of each of `offered`."""
+        rows = iter(taken_mw)
+        return {
+            name: sum((next(rows) for _ in offers), np.zeros(self.steps)) - bid_mw(offers)
+            for name, offers in self.offers.items()
+        }
+
+    @property
+    def idle_cost(self) -> Floats:
+        """Per hour, what a sum of offers counts beyond the true cost: all bids, and must-run output at the floor."""
+        bids = (offer.running_cost(offer.available_mw) for offer in self.offered if offer.is_bid)
+        forced = ((plant, plant.must_run_mw) for plant in self.plants if plant.must_run_mw is not None)
+        floors = (plant.price_floor * mw - plant.running_cost(mw, self.co2_price) for plant, mw in forced)
+        return sum((*bids, *floors), np.zeros(self.steps))
+
+    @property
+    def distortions(self) -> dict[str, list[str]]:
+        """The keys that move offers and are no cost, each with the agents that have it."""
+        found = {
+            "markup": [plant.name for plant in self.plants if plant.markup is not None],
+            "subsidy_per_mwh": [plant.name for plant in self.plants if plant.subsidy_per_mwh is not None],
+            "tariff": [store.name for store in (*self.stores, *self.entrants) if store.tariff],
+            "policy": [b.name for b in self.bidders if b.policy is not None and not isinstance(b, Connection)],
+        }
+        return {key: names for key, names in found.items() if names}
+
+    def refuse_offers(self, job: str, advice: str) -> None:
+        """For a job that knows only plants that offer at their cost."""
+        places = [f"consumers.{d.name}" for d in self.consumers] + [f"traders.{t.name}" for t in self.traders]
+        keys = ("must_run_mw", "markup", "subsidy_per_mwh", "policy")
+        places += [f"generators.{p.name}.{key}" for p in self.plants for key in keys if getattr(p, key) is not None]
+        if places:
+            raise InputError(f"{job} cannot honour {', '.join(places[:5])}. {advice}")
+
+    def without_own_policies(self) -> Self:
+        """Generators and consumers bid by their keys, and traders stay away."""
+        plants = tuple(replace(plant, policy=None) for plant in self.plants)
+        return replace(
+            self, plants=plants, consumers=tuple(replace(d, policy=None) for d in self.consumers), traders=()
+        )
+
+    def undistorted(self) -> Self:
+        return replace(
+            self.without_own_policies(),
+            plants=tuple(plant.at_cost() for plant in self.plants),
+            stores=tuple(replace(store, tariff=0.0) for store in self.stores),
+            entrants=tuple(replace(unit, tariff=0.0) for unit in self.entrants),
+        )
+
+    @property
     def trading_stores(self) -> list[Store]:
         """The stores that can move any energy."""
         return [store for store in self.stores if store.can_trade]
@@ -128,15 +215,18 @@ class Market:
     def with_permits(self, permit_price: float) -> Self:
         """The market with this permit price as part of its CO2 price, in place of a cap."""
         uncapped = replace(self.regulation, co2_cap_t_per_gwh=None)
-        return replace(self, co2_price=self.co2_price + permit_price, regulation=uncapped)
+        plants = tuple(  # output that must run needs permits too
+            p if p.must_run_mw is None else replace(p, price_floor=p.price_floor + permit_price * p.co2_t_per_mwh)
+            for p in self.plants
+        )
+        return replace(self, plants=plants, co2_price=self.co2_price + permit_price, regulation=uncapped)
 
     def in_name_order(self) -> Self:
         """The same market with its assets sorted, so that no tie or rounding depends on how a file lists them."""
-        plants, stores, entrants = (
-            tuple(sorted(assets, key=attrgetter("name"))) for assets in (self.plants, self.stores, self.entrants)
-        )
+        groups = ("plants", "consumers", "traders", "stores", "entrants")
+        ranked = {group: tuple(sorted(getattr(self, group), key=attrgetter("name"))) for group in groups}
         services = tuple(sorted(self.services, key=attrgetter("direction", "name")))
-        return replace(self, plants=plants, stores=stores, entrants=entrants, services=services)  # type: ignore[arg-type]
+        return replace(self, services=services, **ranked)  # type: ignore[arg-type]
 
     def per_step(self, series: Floats) -> Floats:
         """An asset's series with one value for every step."""

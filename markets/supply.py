@@ -49,20 +49,20 @@ def flat_supply(price: Floats) -> ResidualSupply:
 
 
 class MeritOrder:
-    """Every block of a market's plants, and lost load, ready to be stacked in any step."""
+    """Every block that is offered in a market, and lost load, ready to be stacked in any step."""
 
     def __init__(self, market: Market, permit_price: float = 0.0) -> None:
         carbon_price = market.co2_price + permit_price
-        plants = market.plants
+        plants = market.offered
         rows = [
             *((p.available_mw / p.blocks, p.variable_cost + carbon_price * p.co2_t_per_mwh, p.block_increment)
               for p in plants),
-            (market.load_mw, np.array([market.scarcity_price]), np.zeros(1)),
+            (np.maximum(market.load_mw, 0.0), np.array([market.scarcity_price]), np.zeros(1)),
         ]  # fmt: skip
         series = [values for row in rows for values in row]
         lengths = np.array([len(values) for values in series], dtype=np.int64).reshape(-1, 3)
         blocks = [plant.blocks for plant in plants] + [1]
-        self._load_mw = np.array(market.load_mw, dtype=np.float64)
+        self._load_mw = np.array(market.demand_mw, dtype=np.float64)
         self._table = (
             np.concatenate(series).astype(np.float64),
             (np.cumsum(lengths) - lengths.ravel()).reshape(-1, 3),
@@ -78,7 +78,7 @@ class MeritOrder:
         return ResidualSupply(*_stack(*self._table, self._load_mw, *reach))
 
     def output_mw(self, demand_mw: Floats) -> Floats:
-        """Output by (plant, step) at the stores' net demand, with lost load as the last row. Ties share pro rata."""
+        """Output by (offer, step) at the stores' net demand, with lost load as the last row. Ties share pro rata."""
         return _dispatch(*self._table, self._load_mw + demand_mw)
 
 

@@ -18,7 +18,8 @@ class PlanKeeper:
         self._planned_mw, self._stock_mwh = plan.net_mw.tolist(), before_spill_mwh.tolist()
         self._reserve_value, self._dust_mw = plan.reserve_value.tolist(), 1e-11 * store.energy_mwh / market.step_hours
         self._highest = market.scarcity_price
-        self._lowest = min([0.0, *(float(plant.variable_cost.min()) for plant in market.plants)])
+        firsts = (offer.variable_cost + market.co2_price * offer.co2_t_per_mwh for offer in market.offered)
+        self._lowest = min([0.0, *(float(prices.min()) for prices in firsts)])
 
     def bid(self, step: int, stock_mwh: float) -> Bid:
         store = self._store

@@ -27,6 +27,7 @@ REVISION_DAYS = 7
 
 def as_learned(market: Market) -> Market:
     """The market whose residual load is the chain's. A run that is its own history counts what investors built."""
+    market = market.as_offered()
     if market.uncertainty.history_mw is not None or market.uncertainty.transitions is not None:
         return market
     return replace(market, plants=tuple(replace(plant, invest=False) for plant in market.plants))

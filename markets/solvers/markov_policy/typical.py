@@ -50,7 +50,7 @@ class TypicalSupply:
     def shortfall_mw(self, steps: slice) -> Floats:
         """How much less than usual the plants on the curve can supply in these steps."""
         period = self._period[steps]
-        series = (plant.available_mw for plant in _split(self._market)[1] if len(plant.availability) > 1)
+        series = (p.available_mw for p in _split(self._market)[1] if len(p.availability) > 1 and not p.is_bid)
         return sum((self._mean(mw)[period] - mw[steps] for mw in series), np.zeros(len(period)))
 
     def cost_excess(self, steps: slice) -> Floats:
