@@ -55,7 +55,7 @@ class Investor(mesa.Agent):
         market, technology = self._market, self.technology
         if isinstance(technology, Plant):
             margin = technology.margin_per_mw(prices.energy, market.co2_price + prices.permit)
-            return Earnings(float(margin.sum()) * market.step_hours, {})
+            return Earnings(float(margin.sum()) * market.step_hours, {}, by_step=margin * market.step_hours)
         earnings = best_earnings(market, technology, prices, allowed, self._basis)
         self._basis = earnings.basis or self._basis
         return earnings

@@ -79,10 +79,12 @@ class LocalTime:
         years = _spans(shifted.astype("datetime64[Y]").astype(np.int64) + 1970, least)
         return {f"{year}/{(year + 1) % 100:02}": steps for year, steps in years.items()}
 
+    def daily_spreads(self, price: Floats) -> Floats:
+        return np.maximum.reduceat(price, self.day_starts) - np.minimum.reduceat(price, self.day_starts)
+
     def mean_daily_spread(self, price: Floats) -> float:
         """The mean over whole days of the highest price less the lowest. With no whole day, that of the run."""
-        spreads = np.maximum.reduceat(price, self.day_starts) - np.minimum.reduceat(price, self.day_starts)
-        whole = self.whole_days
+        spreads, whole = self.daily_spreads(price), self.whole_days
         return float(spreads[whole].mean() if whole.any() else np.ptp(price))
 
 

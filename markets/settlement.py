@@ -60,6 +60,8 @@ class Record:
     """What each store sold of the services that are open to it."""
     first_mw_service_revenue: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     """The part of `first_mw_profit` that came from each service."""
+    profit_by_year: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """By year and agent, if the run has several whole years. An entrant with a first MW has that MW's."""
     basis: Basis | None = field(default=None, repr=False)
 
     @property

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from simulator.jobs.calibrate.study import calibrate
     from simulator.jobs.compare.study import compare
     from simulator.jobs.markov.study import markov
+    from simulator.jobs.pathway.study import pathway
     from simulator.jobs.plan.study import plan
     from simulator.jobs.read.study import read
     from simulator.jobs.reproduce.study import reproduce
@@ -31,6 +32,7 @@ _HOMES = {
     "value": "simulator.jobs.value.study",
     "calibrate": "simulator.jobs.calibrate.study",
     "read": "simulator.jobs.read.study",
+    "pathway": "simulator.jobs.pathway.study",
     "plan": "simulator.jobs.plan.study",
     "markov": "simulator.jobs.markov.study",
     "rehearse": "simulator.game.rehearsal",
@@ -48,6 +50,7 @@ __all__ = [
     "calibrate",
     "compare",
     "markov",
+    "pathway",
     "plan",
     "read",
     "rehearse",
@@ -62,7 +65,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    if name in ("MarketModel", "compare", "rehearse", "run"):
+    if name in ("MarketModel", "compare", "pathway", "rehearse", "run"):
         import mesa  # noqa: F401 (it inspects the call stack as it loads, which is slow from deep inside other imports)
     return getattr(import_module(_HOMES[name]), name)
 

@@ -18,6 +18,7 @@ from simulator.version import __version__
 
 COMMANDS = {
     "run": "jobs.run",
+    "pathway": "jobs.pathway",
     "compare": "jobs.compare",
     "scenarios": "jobs.catalogue",
     "new": "jobs.catalogue",

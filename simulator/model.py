@@ -113,7 +113,13 @@ class MarketModel(mesa.Model):
 
     def play(self, progress: Progress = silent, title: str = "Playing the market") -> Record:
         """Step to the end, and return what the agents traded."""
-        while self.running:
+        years = self.market.local_time.whole_years() if self.market.years > 1.9 and not self.steps_played else {}
+        turns, so_far = {step for year in years.values() for step in (year.start, year.stop)}, {}
+        while True:
+            if self.steps_played in turns:
+                so_far[self.steps_played] = self._profits()
+            if not self.running:
+                break
             if self.steps_played % STEPS_PER_REPORT == 0:
                 progress(f"{title}: step {self.steps_played:,} of {self.market.steps:,}")
             self.step()
@@ -136,10 +142,20 @@ class MarketModel(mesa.Model):
                 for first in self._first_mws
                 if first.sales
             },
+            profit_by_year={
+                label: {name: profit - so_far[year.start][name] for name, profit in so_far[year.stop].items()}
+                for label, year in years.items()
+                if len(years) > 1
+            },
             basis=self.schedule.basis if self.schedule else None,
         )
         used = {s.name: record.refill_cost(s.store, s.initial_stock_mwh - s.stock_mwh) for s in self._first_mws}
         return replace(record, first_mw_profit={s.name: (s.profit - used[s.name]) / TINY_MW for s in self._first_mws})
+
+    def _profits(self) -> dict[str, float]:
+        """So far. A first MW stands for its entrant."""
+        firsts = {first.name: first.profit / TINY_MW for first in self._first_mws}
+        return {trader.name: trader.profit for trader in self.traders} | firsts
 
     def _trial_run(self, schedule: Schedule) -> Record:
         self.build({}, schedule)

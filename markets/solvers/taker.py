@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markets.assets import Store
+from markets.assets import Floats, Store
 from markets.market import Market
 from markets.schedule import Basis, Prices, StoreDirections, StorePlan
 from markets.solvers.one_store.hindsight import best_profit_ending_at
@@ -19,11 +19,16 @@ class Earnings(NamedTuple):
     services: Mapping[str, float]
     """The part of it that each service pays."""
     basis: Basis | None = None
+    by_step: Floats | None = None
+    """The profit in each step, where it is known."""
 
     @classmethod
     def of(cls, plan: StorePlan, store: Store, prices: Prices, step_hours: float) -> "Earnings":
         services = {name: step_hours * float(prices.services[name] @ mw) for name, mw in plan.service_mw.items()}
-        return cls(plan.profit(prices.energy, store, step_hours) + sum(services.values()), services)
+        held = sum(prices.services[name] * mw for name, mw in plan.service_mw.items())
+        traded = prices.energy * plan.net_mw - store.variable_cost * plan.discharge_mw - store.tariff * plan.charge_mw
+        profit = plan.profit(prices.energy, store, step_hours) + sum(services.values())
+        return cls(profit, services, by_step=step_hours * (traded + held))
 
 
 def best_earnings(

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from simulator.jobs.calibrate.pieces import CURVE_LABEL, curve_pieces
 from simulator.jobs.repeat import flags, scenario_section
 from simulator.jobs.run import report_accounts, report_entry, report_market, report_welfare
+from simulator.jobs.run.findings import weather
 from simulator.output.charts.cast import Cast, cast_of
 from simulator.output.parts import KeyFigure, Report, Section
 from simulator.output.wording import figure, money, percent
@@ -28,7 +29,9 @@ def report(result: "RunResult") -> Report:
         _key_figures(summary, cases, fitted),
         [
             report_entry.entry_section(result.entry, summary),
-            Section("Prices and dispatch", [*market, report_accounts.totals(summary, cases, fitted)]),
+            Section(
+                "Prices and dispatch", [*market, report_accounts.totals(summary, cases, fitted), weather.table(summary)]
+            ),
             report_welfare.welfare_section(summary, cases, cast),
             report_entry.long_run_section(summary, cast, result.record.market.regulation.capacity_payment_per_mw_year),
             report_welfare.regulation_section(summary),

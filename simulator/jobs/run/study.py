@@ -16,7 +16,7 @@ from scenarios import Scenario
 from scenarios.scenario import check_scenario
 from simulator.entry import Entry, enter, path, play_out
 from simulator.entry.blend import Blend
-from simulator.jobs.run.findings import long_run, regulation, status, stores, totals, welfare
+from simulator.jobs.run.findings import long_run, regulation, status, stores, totals, weather, welfare
 from simulator.jobs.run.findings.planner import against_plan
 from simulator.jobs.run.findings.sentence import finding
 from simulator.model import MarketModel
@@ -155,6 +155,8 @@ def _summary(scenario: Scenario, model: MarketModel, played: Entry) -> dict[str,
     entered = model.investors if played.rounds else []
     totals.limits(summary["entry"]["technologies"], entered)
     summary["checks"] = {**totals.regrets(summary), "profit_left_share": played.gain_left, **summary["checks"]}
+    if by_weather := weather.by_weather(after, model.investors):
+        summary["weather"] = by_weather
     if len(after.runs) > 1:
         summary["blend"] = status.listed(after, list(summary["entry"]["technologies"]))
     if before:
