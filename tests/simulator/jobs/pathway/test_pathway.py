@@ -162,7 +162,7 @@ def test_stores_go_one_way_at_negative_prices():
         ("pathway.changes.generators.coal.capacity_mw.2040=-100", "in 2040: generators.coal.capacity_mw"),
         ("pathway.last_year=2020", "last_year (2020) is before first_year (2026)"),
         ("pathway.last_year=3000", "past the limit of 100"),
-        ("market.step_minutes=1", "years × steps"),
+        ("market.load.days=15000", "years × steps"),
         ("pathway=none", "has no [pathway] table"),
         ("entry.firms=2", "entry.firms"),
         ("entrants.battery_4h.lifetime_years=7.5", "whole"),
