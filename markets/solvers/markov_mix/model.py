@@ -211,6 +211,9 @@ def _plant_notices(market: Market, fleet: Fleet) -> Iterator[str]:
         "Costs that change over time are replaced by their mean": [
             p for p in others if np.ptp(p.variable_cost) or np.ptp(p.block_increment)
         ],
+        "Availability that changes over time is replaced by its mean, which hides the risk of outages": [
+            p for p in others if np.ptp(p.availability)
+        ],
         "Beside a store with losses or a surplus of renewables, costs below zero count as zero": [
             p for p in others if costs[p.name].min() < 0 <= fleet.block_cost.min()
         ],

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 Summary = dict[str, Any]
 
 KEPT = "share_of_foresight_saving"
+WHO_KNOWS = (
+    "Not every shortfall comes of ignorance: price_maker knows the future and withholds on purpose, and rolling sees "
+    "its horizon exactly unless it is given a forecast_error."
+)
 
 
 def report(result: Result) -> Report:
@@ -40,7 +44,7 @@ def report(result: Result) -> Report:
     return Report(
         keys,
         [
-            Section("The cost of not knowing", charts),
+            Section("The cost of not knowing", charts, WHO_KNOWS),
             Section("In figures", [_policies(cases), _stock_used(cases), _stores(result)]),
             scenario_section("compare", result.arguments["scenario"], options, {"Seed": str(run["seed"])}),
         ],

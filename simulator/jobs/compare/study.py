@@ -15,17 +15,18 @@ from markets.settlement import Record
 from scenarios import Scenario
 from scenarios.scenario import check_scenario
 from simulator.entry import play_out
-from simulator.jobs.run.findings.stores import about_inflow
+from simulator.jobs.run.findings.stores import about_inflow, about_learning
 from simulator.jobs.run.findings.totals import regret
 from simulator.model import MarketModel
 from simulator.output.charts.thinning import kept_ranks
 from simulator.output.result import Result
-from simulator.output.wording import money, percent
+from simulator.output.wording import money, percent, some_of
 from simulator.progress import Progress, silent
 from simulator.version import __version__
 
 NO_STORAGE = "no_storage"
 DURATION_POINTS = 201
+NOISE = 1e-9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -70,7 +71,7 @@ def compare(
             "stores": _stores(records),
             "price_duration": _price_duration(records),
         },
-        notices=(*scenario.notices, *notices),
+        notices=(*scenario.notices, *notices, *_above_foresight(rows)),
         arguments={"scenario": scenario},
     )
 
@@ -96,6 +97,7 @@ def _play_all(
             else:
                 model = MarketModel(first.market, seed=seed, policy=name, policies=known)
                 records[name] = model.play(progress, f"Policy {name}")
+                notices += about_learning(records[name].market)
         except (InputError, NoAnswerError) as error:
             if known[name] is not POLICIES.get(name):  # a fault in the user's own policy
                 raise
@@ -122,7 +124,7 @@ def _rows(records: Mapping[str, Record]) -> dict[str, dict[str, Any]]:
             "total_cost": record.total_cost,
             "lost_load_mwh": record.lost_load_mwh,
             "saving": saving,
-            "share_of_foresight_saving": saving / most if most > 1e-9 * abs(without) else None,
+            "share_of_foresight_saving": saving / most if most > NOISE * abs(without) else None,
             "stock_used_value": record.stock_used_value(),
             "mean_daily_spread": record.mean_daily_spread,
         }
@@ -157,10 +159,22 @@ def _price_duration(records: Mapping[str, Record]) -> pd.DataFrame:
     )
 
 
+def _above_foresight(rows: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    bound = rows["foresight"]["saving"] + 1e-6 * abs(rows[NO_STORAGE]["total_cost"])
+    if not (better := [name for name, row in rows.items() if name != NO_STORAGE and row["saving"] > bound]):
+        return []
+    return [
+        f"Foresight is no upper bound here: {some_of(better)} saved more. It must end with its opening stock, where "
+        "others are charged the mean price for what they use up, and it answers to any tariff or price cap."
+    ]
+
+
 def _finding(rows: Mapping[str, Mapping[str, Any]]) -> str:
     shares = {name: row["share_of_foresight_saving"] for name, row in rows.items()}
     if shares.pop("foresight") is None:
-        return "Storage saves nothing in this market, even with foresight."
+        is_loss = rows["foresight"]["saving"] < -NOISE * abs(rows[NO_STORAGE]["total_cost"])
+        loss = f" It adds {money(-rows['foresight']['saving'])} to the cost." if is_loss else ""
+        return f"With foresight, storage saves nothing in this market.{loss}"
     ranked = sorted(shares.keys() - {NO_STORAGE}, key=lambda name: (-shares[name], name))
     kept = ", ".join(f"{name} {percent(shares[name])}" for name in ranked)
     return f"With foresight, storage saves {money(rows['foresight']['saving'])}. The other policies keep: {kept}."

@@ -154,7 +154,7 @@ class Comparer:
         return Case(
             **means,
             capacity_mw={name: float(np.mean([c.capacity_mw[name] for c in drawn])) for name in drawn[0].capacity_mw},
-            search=drawn[0].search,
+            search=next((case.search for case in drawn if case.search == "neighbourhood"), drawn[0].search),
             mixes_tried=sum(case.mixes_tried for case in drawn),
             storage_value_standard_error=float(np.std(values, ddof=1) / math.sqrt(len(values))) if drawn[1:] else None,
         )

@@ -27,6 +27,7 @@ MOST_CELLS = 200_000
 """Of one map, over all its views."""
 MOST_STOCKS = 150
 MOST_TICKS = 12
+BEST_MIXES = "Each case has the best mix found for it, except that the held mix is the one with no store."
 STOCK = "Stock, MWh"
 LOAD = "Residual load, MW"
 
@@ -169,5 +170,5 @@ def _mix(summary: Summary) -> Chart | None:
     cast = cast_of(summary["capacity_mw"], {})
     if not any(any(mix.values()) for mix in mixes.values()):
         return None
-    caption = "The mix is given." if summary["search"] == "held" else "Each case has the mix that suits it best."
+    caption = "The mix is given." if summary["search"] == "held" else BEST_MIXES
     return Chart("mix", "The generation mix in each case", caption, stacked_rows(mixes, cast, "Capacity, MW"))

@@ -57,11 +57,12 @@ def value_split(summary: Summary) -> Table:
 def mixes(summary: Summary) -> list[Table | Text]:
     if summary["search"] == "held":
         return []
+    search = SEARCHES[summary["search"]].format(summary["mixes_tried"])
     names = list(summary["capacity_mw"])[:MOST_GENERATORS]
     rows = [[label, *(figure(case["capacity_mw"][n]) for n in names)] for label, case in shown_cases(summary).items()]
     return [
         Table("Capacity in MW", "", ["", *names], rows, wide=True, brief=True),
-        Text([SEARCHES[summary["search"]].format(summary["mixes_tried"])], brief=True),
+        Text([f"{search} Generators are built in steps of {figure(summary['chain']['step_mw'])} MW."], brief=True),
     ]
 
 

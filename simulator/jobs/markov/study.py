@@ -69,7 +69,7 @@ def markov(
         finding=_finding(summary),
         summary=summary,
         tables=markov_tables.tables(operation, cases, data, quantile),
-        notices=(*scenario.notices, *notices, *_rounding_notice(model, data), *remarks),
+        notices=(*scenario.notices, *notices, *_rounding_notice(model, data), *_peak_notice(operation, data), *remarks),
         arguments={
             "scenario": scenario,
             "compare": sorted(strict),
@@ -101,6 +101,18 @@ def _rounding_notice(model: Model, data: History | None) -> list[str]:
     return [
         f"Rounding to the grid of {step_mw:g} MW moves the load by {percent(moved_mw / np.abs(load_mw).mean())} on "
         "average, so these results are rough. Lower uncertainty.step_mw."
+    ]
+
+
+def _peak_notice(operation: Operation, data: History | None) -> list[str]:
+    """Says so if the generators cover the chain's peak but not the series'."""
+    model, fleet = operation.model, operation.model.fleet
+    firm_mw, slack_mw = float(fleet.firm_share @ fleet.capacity_mw(operation.mix_mw)), 1e-6 * model.step_mw
+    if data is None or not model.peak_mw <= firm_mw + slack_mw < data.load_mw.max():
+        return []
+    return [
+        f"The chain peaks at {figure(model.peak_mw)} MW, but the series at {figure(data.load_mw.max())} MW, which is "
+        f"above the generators' {figure(firm_mw)} MW. The chain therefore understates the risk of lost load."
     ]
 
 
@@ -160,11 +172,12 @@ def _chain_summary(model: Model, data: History | None, offset_hours: float) -> d
 def _finding(summary: dict[str, Any]) -> str:
     chance = summary["loss_of_load_probability"]
     risk = "load is never lost" if chance == 0 else f"load is lost {chance_in_words(chance)} of the time"
-    cost = f"The system costs {money(summary['total_cost'])} a year, and {risk}."
+    cost = f"If load follows the chain, the system costs {money(summary['total_cost'])} a year, and {risk}."
     if not summary["store"]["energy_mwh"]:
         return cost
     value = figure(summary["storage_value_per_kwh_year"])
-    return f"Without foresight, storage saves {money(summary['storage_saving'])} a year, or {value} per kWh. {cost}"
+    saves = f"saves {money(summary['storage_saving'])} a year, or {value} per kWh"
+    return f"Without foresight, storage {saves}, before its own fixed cost. {cost}"
 
 
 def chance_in_words(chance: float) -> str:

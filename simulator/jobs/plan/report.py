@@ -90,7 +90,7 @@ def _energy(mix: "pd.DataFrame", cast: Cast) -> Chart | None:
     if mix.empty:
         return None
     figure_ = _by_technology(mix, cast, "energy_share", "Share of load, %", 100, percent)
-    caption = "A store's share is below zero: it is the energy lost." if cast.stores else "Output over the whole plan."
+    caption = "A store's share is what it sells less what it buys." if cast.stores else "Output over the whole plan."
     return Chart("energy", "Who supplies the load", caption, figure_)
 
 

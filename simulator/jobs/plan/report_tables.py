@@ -31,9 +31,10 @@ def remarks(summary: dict[str, Any]) -> Text:
         binds = f"has a shadow price of {money(price)} per tonne" if price else "does not bind"
         lines.append(f"The CO2 cap of {figure(summary['co2_cap_t_per_gwh'])} t/GWh {binds}{divisible}.")
     if rule := summary.get("reserves"):
+        more = f", and {figure(rule['contingency_mw'])} MW more up, for the loss of a plant"
         lines.append(
             f"Reserves are {percent(rule['load_share'])} of load and {percent(rule['renewable_share'])} of renewable "
-            f"output each way, and {figure(rule['contingency_mw'])} MW more up, for the loss of a plant."
+            f"output each way{more if rule['contingency_mw'] else ''}."
         )
     if weeks := summary.get("weeks"):
         misses = [f"{what} by {percent(weeks[key])}, " for key, what in WEEKS_ERRORS.items() if weeks[key]]

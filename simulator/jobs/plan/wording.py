@@ -29,10 +29,12 @@ def finding(summary: Mapping[str, Any]) -> str:
     elif summary["burned_mwh"]:
         sentence = f"No plan was found that real stores could follow. One in which they burn energy {costs}{emits}."
     elif summary["status"] == "optimal":
-        sentence = f"The least-cost system{divisible} {costs}{emits}."
+        chosen = " for the representative weeks" if "weeks" in summary else ""
+        sentence = f"The least-cost system{chosen}{divisible} {costs}{emits}."
     else:
         found = ("at the time limit" if summary["status"] == "time_limit" else "found") + divisible
-        sentence = f"The best system {found} {costs}{emits}. It is within {percent(summary['gap'])} of the least cost."
+        sentence = f"The best system {found} {costs}{emits}. It is within {percent(summary['gap'])} of the least cost"
+        sentence += " in the representative weeks." if "weeks" in summary else "."
     if summary["shed_for_cap_mwh"]:
         share = percent(summary["lost_load_mwh"] / summary["load_mwh"])
         sentence += f" The CO2 cap can be met only by shedding load: {share} of it goes unserved."
@@ -56,6 +58,12 @@ def about_inputs(market: Market, weeks: Weeks | None) -> Iterator[str]:
                 f"{plant.name}: capacity_mw is no whole multiple of unit_mw, so its plants are rescaled to "
                 f"{figure(unit_mw)} MW each."
             )
+    unfed = (store for store in market.trading_stores if store.charge_mw == 0 and store.inflow_mw is None)
+    if names := [store.name for store in unfed]:
+        yield (
+            f"A plan ends with its opening stock, so with no pump and no inflow_mw {some_of(names)} can sell nothing. "
+            "To give it water to spend, set inflow_mw."
+        )
     if weeks is None:
         return
     of_load = max(weeks.duration_error, weeks.cycled_power_error)

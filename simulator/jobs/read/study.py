@@ -10,6 +10,7 @@ import numpy as np
 from scenarios import ReadOptions
 from scenarios.series.options import counted
 from scenarios.series.reader import read_column
+from scenarios.series.reading import Reading
 from scenarios.series.steps import span
 from simulator.output.result import Result
 
@@ -52,11 +53,21 @@ def read(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> ReadRe
             for step in range(min(ROWS_LISTED, len(values)))
         ],
     }
-    gaps = f"{blank:,} of them blank" if blank else "with no gaps"
     report = reading.gap_report()
     return ReadResult(
         name=Path(path).stem,
-        finding=f"Column {reading.column!r} has {counted(len(values), 'step')} of {span(step_s)}, {gaps}.",
+        finding=_finding(reading, blank, options.get("fill_gaps") is not None),
         summary=summary,
         notices=reading.notices + ((report,) if report else ()),
     )
+
+
+def _finding(reading: Reading, blank: int, is_filled: bool) -> str:
+    steps, length = counted(len(reading.values), "step"), span(reading.step_s or 0)
+    has_dates = reading.start_s is not None
+    whole = ("with no gaps" if has_dates else "with no blanks") + (" left after filling" if is_filled else "")
+    gaps = f"{blank:,} of them blank" if blank else whole
+    if has_dates and len(reading.values) > 1:
+        return f"Column {reading.column!r} has {steps} of {length}, {gaps}."
+    unseen = "" if has_dates else " Without dates, a missing row may go unseen."
+    return f"Column {reading.column!r} has {steps}, taken to last {length}, {gaps}.{unseen}"

@@ -124,6 +124,7 @@ def run(
             *played.notices,
             *left_out,
             *stores.about_stock(record),
+            *stores.about_learning(record.market),
             *(stores.about_inflow(record.market) if against_no_stores else ()),
             *regulation.shedding_notice(record),
             *regulation.withholding_notice(record),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simulator.jobs.repeat import flags, scenario_section
-from simulator.jobs.sweep.table import spelled, technology_of
+from simulator.jobs.sweep.table import UNSURE, spelled, technology_of
 from simulator.output.charts.cast import cast_of
 from simulator.output.charts.colours import PALETTE, RISING, STORAGE, faint, ordered
 from simulator.output.charts.mix import stacked_rows
@@ -211,9 +211,11 @@ def _capacities(grid: Grid, fields: dict[str, str], command: str) -> Chart | Non
 
 def _runs(done: Sequence[Row], keys: list[str], fields: Sequence[str]) -> Table:
     titles = {field: _title(field) for field in fields[:MOST_CHARTS]}
+    if any(row.get("summary.status") in UNSURE for row in done):
+        keys = [*keys, "summary.status"]
     header = [*keys, *(in_unit(title, unit) for title, unit, _ in titles.values())]
     rows = [
-        [_written(row[key]) for key in keys]
+        [_written(row.get(key, "")) for key in keys]
         + ["–" if row.get(field) is None else figure(factor * row[field]) for field, (_, _, factor) in titles.items()]
         for row in done
     ]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from scenarios import TimeSeries
 from simulator.jobs.sweep.task import Outcome
-from simulator.output.wording import money
+from simulator.output.wording import counted, money
 
 HEADLINES = {
     "run": ("total_cost", "price.mean_daily_spread", "entry.technologies.*.power_mw", "price.mean", "co2_t"),
@@ -19,6 +19,7 @@ HEADLINES = {
     "markov": ("total_cost", "storage_value_per_kwh_year", "loss_of_load_probability", "capacity_mw.*"),
 }
 MAX_NOTICES = 10
+UNSURE = ("approximate", "time_limit")
 
 Row = dict[str, Any]
 
@@ -73,13 +74,31 @@ def finding(rows: Sequence[Row], keys: Sequence[str]) -> str:
     failed = f" {len(rows) - len(done):,} of {len(rows):,} runs failed." if len(done) < len(rows) else ""
     low, high = (pick(done, key=lambda row: row["total_cost"]) for pick in (min, max))
     least, most = low["total_cost"], high["total_cost"]
+    varied = [key for key in keys if len({row[key] for row in rows}) > 1] or keys
+
+    def places(one: Row) -> str:
+        ties = sum(math.isclose(row["total_cost"], one["total_cost"], rel_tol=1e-9) for row in done) - 1
+        return f"{_place(one, varied)}{_and_more(ties)}"
+
     if math.isclose(least, most, rel_tol=1e-9):
-        where = f"in all {len(done):,} runs" if len(done) > 1 else f"at {_place(low, keys)}"
-        return f"Total cost is {money(least)} {where}.{failed}"
-    return (
-        f"Over {len(done):,} runs, total cost is lowest at {_place(low, keys)} ({money(least)}), "
-        f"and {money(most - least)} higher at {_place(high, keys)}.{failed}"
-    )
+        where = f"in all {len(done):,} runs{' that finished' * bool(failed)}" if len(done) > 1 else f"at {places(low)}"
+        sentence = f"Total cost is {money(least)} {where}."
+    else:
+        sentence = (
+            f"Over {len(done):,} runs, total cost is lowest at {places(low)} ({money(least)}), "
+            f"and {money(most - least)} higher at {places(high)}."
+        )
+    return " ".join((sentence, *_doubts(done, low))) + failed
+
+
+def _doubts(done: Sequence[Row], low: Row) -> Iterator[str]:
+    """What makes the ranking less than sure."""
+    if unsure := [row for row in done if row.get("summary.status") in UNSURE]:
+        among = ", the lowest among them" if any(row is low for row in unsure) and len(done) > 1 else ""
+        yield f"The figures are only approximate in {counted(len(unsure), 'run')}{among}: see summary.status."
+    floors = (row["total_cost"] - (row.get("gap") or 0.0) * abs(row["total_cost"]) for row in done if row is not low)
+    if min(floors, default=math.inf) < low["total_cost"] - 1e-6 * abs(low["total_cost"]):
+        yield "The plans' gaps are wider than the lead of the lowest, so another may be cheaper."
 
 
 def _place(row: Row, keys: Sequence[str]) -> str:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from markets.market import Market
 from markets.settlement import Record
 from simulator.output.wording import figure, money, some_of
@@ -27,3 +29,14 @@ def about_inflow(market: Market) -> Iterator[str]:
     """For a result that is set against the market without its stores."""
     if fed := [store.name for store in market.trading_stores if store.inflow_mw is not None]:
         yield f"The market without storage also lacks the inflow of {some_of(fed)}, so savings include its worth."
+
+
+def about_learning(market: Market) -> Iterator[str]:
+    learns = any(store.policy == "markov" and store.energy_mwh for store in market.trading_stores)
+    given = market.uncertainty
+    is_same = given.history_mw is None or np.array_equal(given.history_mw, market.residual_load_mw)
+    if learns and given.levels_mw is None and is_same:
+        yield (
+            "The markov policy learned its chain from the series that it then played, which flatters it. For a "
+            "result out of sample, give another year as uncertainty.history."
+        )

@@ -3,7 +3,7 @@ import pytest
 import scenarios
 import simulator
 from agents import Bid, Policy
-from tests.agents.policy_markets import BATTERY, HYDRO, play, town
+from tests.agents.policy_markets import BATTERY, HYDRO, noisy_load, play, town
 
 
 class Dump(Policy):
@@ -51,3 +51,29 @@ def test_a_market_without_stores_is_refused(flatspread):
 def test_a_policy_must_be_a_class_of_policies():
     with pytest.raises(simulator.InputError, match=r"must be a subclass of agents\.Policy"):
         simulator.compare(scenarios.from_dict(town(2)), policies={"mine": print})
+
+
+def test_a_spike_of_one_hour_is_drawn_one_hour_wide():
+    document = town(20, [BATTERY])
+    document["market"]["load"][100] = 400
+    charts = {chart.name: chart for chart in simulator.compare(scenarios.from_dict(document)).report.charts()}
+    top = charts["price_duration"].figure["data"][0]
+    assert top["line"]["shape"] == "hv"
+    assert min(x for x, y in zip(top["x"], top["y"], strict=True) if y < 2000) == pytest.approx(100 / 480)
+
+
+@pytest.mark.parametrize("history", [None, noisy_load(5, 2)])
+def test_a_chain_learned_from_the_series_played_is_said_to_flatter(history):
+    scenario = scenarios.from_dict(town(3, uncertainty={} if history is None else {"history": history}))
+    for result in (simulator.compare(scenario), simulator.run(scenario, policy="markov")):
+        assert sum("flatters" in notice for notice in result.notices) == (history is None)
+    assert not any("flatters" in notice for notice in simulator.run(scenario).notices)
+
+
+def test_a_policy_that_beats_foresight_is_named():
+    """Foresight must keep the reservoir full. The threshold sells it at the peak, and is charged the mean price."""
+    reservoir = {"name": "lake", "charge_mw": 0, "discharge_mw": 10, "energy_mwh": 20, "initial_fill": 1.0}
+    result = simulator.compare(scenarios.from_dict(town(2, [reservoir | {"sell_above": 120}])))
+    assert result.summary["policies"]["threshold"]["saving"] > 0
+    assert result.finding == "With foresight, storage saves nothing in this market."
+    assert any("no upper bound" in notice and "threshold" in notice for notice in result.notices)

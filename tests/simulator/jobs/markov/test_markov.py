@@ -242,3 +242,23 @@ def test_a_fleet_with_blocks_and_two_lossy_stores_keeps_part_of_foresights_savin
     scenario = scenarios.load(shared / "cases" / "germany-dispatch.toml")
     summary = simulator.markov(scenario, compare="foresight").summary
     assert 0.5 < summary["storage_saving"] / summary["cases"]["foresight"]["storage_saving"] < 1
+
+
+def test_no_axis_names_a_stock_that_cannot_be():
+    result = toy()
+    layouts = {chart.name: chart.figure["layout"] for chart in result.report.charts()}
+    stocks = sorted(set(result.tables["stock"]["stock_mwh"]))
+    for axis in (layouts["policy"]["yaxis"], layouts["reserve_value"]["yaxis"], layouts["stock"]["xaxis"]):
+        assert axis["tickvals"] == stocks
+
+
+@pytest.mark.parametrize(("peak_mw", "is_told"), [(4.4, True), (3.9, False)])
+def test_a_shortage_that_the_grid_rounds_away_is_told(peak_mw, is_told):
+    result = daily({"load": [*DAY[:-1], peak_mw] * 30}, stores=())
+    assert result.summary["loss_of_load_probability"] == 0
+    assert any("understates the risk" in notice for notice in result.notices) == is_told
+
+
+def test_outages_that_are_averaged_away_are_told():
+    result = daily(generators=(BASE, PEAK | {"availability": [0.0] * 24 + [1.0] * 696}))
+    assert any("risk of outages: peak" in notice for notice in result.notices)

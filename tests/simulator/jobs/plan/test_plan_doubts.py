@@ -96,3 +96,11 @@ def test_a_contingency_that_is_not_built_is_named(flatspread, per_mw_hour, told)
     result = plan({"market": {"load": [100] * 3}, "generators": generators, "planning": {"reserves": True}})
     assert ("reactor plant of 80 MW, though none is built" in " ".join(result.notices)) == told
     assert ("reserve_contingency_mw=10." in " ".join(result.notices)) == told
+
+
+def test_a_reservoir_that_the_plan_cannot_use_is_named():
+    lake = {"name": "lake", "charge_mw": 0, "discharge_mw": 5, "energy_mwh": 50, "initial_fill": 1.0}
+    gas = {"name": "gas", "capacity_mw": 50, "variable_cost": 40}
+    result = simulator.plan(scenarios.from_dict({"market": {"load": [30, 20]}, "generators": [gas], "stores": [lake]}))
+    assert result.summary["total_cost"] == pytest.approx(50 * 40)
+    assert any("lake can sell nothing" in notice for notice in result.notices)

@@ -47,3 +47,16 @@ def test_reading_imports_no_heavy_library(download):
     )
     finished = subprocess.run([sys.executable, "-c", program, download], capture_output=True, check=False)
     assert finished.returncode == 0, finished.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "words"),
+    [
+        ("price\n1\n2\n", [], "taken to last 60 minutes, with no blanks. Without dates"),
+        ("time,price\n2030-01-01T00:00Z,1\n", [], "1 step, taken to last"),
+        ("time,price\n2030-01-01,1\n2030-01-02,\n2030-01-03,2\n", ["--fill-gaps", "zero"], "left after filling"),
+    ],
+)
+def test_the_finding_claims_only_what_the_file_shows(flatspread, tmp_path, text, options, words):
+    (tmp_path / "file.csv").write_text(text, encoding="utf-8")
+    assert words in " ".join(flatspread("read", tmp_path / "file.csv", *options).out.split())

@@ -16,9 +16,9 @@ import simulator
 from scenarios import timeline
 from simulator import InputError, NoAnswerError
 from simulator.jobs.sweep import store as sweep_store
-from simulator.jobs.sweep import study
+from simulator.jobs.sweep import study, table
 from simulator.jobs.sweep.grid import MAX_RUNS, axes_of
-from simulator.jobs.sweep.task import perform
+from simulator.jobs.sweep.task import Outcome, perform
 
 COST = "entrants.battery.fixed_cost_per_mw_year"
 FROM_FILE = """
@@ -264,3 +264,22 @@ def test_a_series_read_from_a_file_can_be_varied(tmp_path):
     vary = {"market.load": [scenarios.read_series(tmp_path / "load.csv")]}
     row = simulator.sweep(scenarios.from_dict(market), vary).table.iloc[0]
     assert (json.loads(row["market.load"]), row["total_cost"]) == ([40, 60], pytest.approx(500))
+
+
+@pytest.mark.parametrize(
+    ("runs", "ending"),
+    [
+        (
+            [(5, "equilibrium", 0), (5, "blended", 0), (7, "equilibrium", 0)],
+            "x = 0 and 1 more (5), and 2 higher at x = 2.",
+        ),
+        ([(5, "approximate", 0), (7, "equilibrium", 0)], "in 1 run, the lowest among them: see summary.status."),
+        ([(5, "optimal", 0), (7, "time_limit", 0.01)], "only approximate in 1 run: see summary.status."),
+        ([(1000, "within_gap", 0.001), (1002, "within_gap", 0.004)], "so another may be cheaper."),
+        ([(1000, "within_gap", 0.004), (1002, "within_gap", 0.001)], "and 2 higher at x = 1."),
+    ],
+)
+def test_the_headline_ranks_no_more_surely_than_the_runs_allow(runs, ending):
+    outcomes = (Outcome({"total_cost": cost, "status": status, "gap": gap}) for cost, status, gap in runs)
+    rows = [table.row({"x": x, "fixed": 1}, outcome) for x, outcome in enumerate(outcomes)]
+    assert table.finding(rows, ["x", "fixed"]).endswith(ending)
