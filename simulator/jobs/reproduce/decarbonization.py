@@ -243,9 +243,11 @@ def _storage_value(plans: Plans, years: float) -> Iterator[Figure]:
     by_cap = [value(Case(cap, 10, 2), 10) for cap in CAPS]
     label = "2 h at 10 GW, 10 years: least/most value per kWh of all caps"
     yield numbers("Figure 11", label, "286/572", (min(by_cap), max(by_cap)), SIZE)
+    printed_caps = [value(Case(cap, 10, 2), 10) for cap in (None, 200, 50)]  # those whose values the text gives
     by_size = [value(Case(100, gigawatts, 2), 10) for gigawatts in (10, 20, 30)]
     for label, holds, values in (
-        ("Storage's value rises as the cap tightens, from none to 50", falls(by_cap[::-1]), by_cap),
+        ("Storage's value rises as the cap tightens: none, 200, 50", falls(printed_caps[::-1]), printed_caps),
+        ("It rises at every step: none, 200, 150, 100, 50", falls(by_cap[::-1]), by_cap),
         ("Cap 100: each further 10 GW of 2 h is worth less", falls(by_size), by_size),
     ):
         yield claim("Section 1", label, holds, ", ".join(f"{each:,.0f}" for each in values))

@@ -94,8 +94,7 @@ def _judged(found: Figure, reason: str, covers: str, is_covered: bool) -> Figure
         return found
     if is_covered:
         return replace(found, reason=reason, reason_covers=covers)
-    past = " This difference is not one that the reason covers." if covers else ""
-    return replace(found, reason=f"{UNKNOWN} {reason}{past}".strip(), reason_covers=covers, unexplained=True)
+    return replace(found, reason=f"{UNKNOWN} {reason}".strip(), reason_covers=covers, unexplained=True)
 
 
 def arithmetic(figures: Callable[..., Iterable[Figure]]) -> Callable[..., Iterator[Figure]]:

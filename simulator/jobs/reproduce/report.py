@@ -40,11 +40,14 @@ def _tally(papers: dict[str, Row]) -> Chart:
 
 
 def _paper(name: str, paper: Row, rows: list[Row]) -> Section:
-    reasons = dict.fromkeys(row["reason"] for row in rows if row["reason"] not in ("", UNKNOWN))
+    def reason_of(row: Row) -> str:
+        return row["reason"].removeprefix(UNKNOWN).strip()
+
+    reasons = dict.fromkeys(filter(None, map(reason_of, rows)))
     marks = {reason: f"[{number}]" for number, reason in enumerate(reasons, 1)}
 
     def cells(row: Row) -> list[str]:
-        why = ("unexplained" * row["unexplained"], marks.get(row["reason"]), row["reason_covers"])
+        why = ("unexplained" * row["unexplained"], marks.get(reason_of(row)), row["reason_covers"])
         shown = (row[key] for key in ("source", "label", "printed", "ours", "difference_text"))
         return [*shown, " ".join(filter(None, why))]
 
@@ -54,8 +57,16 @@ def _paper(name: str, paper: Row, rows: list[Row]) -> Section:
         own = [cells(row) for row in rows if (row["from_data"], row["kind"]) == (from_data, kind)]
         title = f"{name}: figures {KINDS[kind]}" + ", on the data file" * (from_data and kind == MODELLED)
         tables.append(Table(title, "", header, own, text_columns=2, wide=True, folds=False, brief=True))
+    covers = "After each mark stands the difference that it covers (±), or what a misprint should read (=)."
     why = Table(
-        "Why they differ", "", (), [[mark, reason] for reason, mark in marks.items()], 2, True, folds=False, brief=True
+        "Why they differ",
+        covers,
+        (),
+        [[mark, reason] for reason, mark in marks.items()],
+        2,
+        True,
+        folds=False,
+        brief=True,
     )
     cited = f"{paper['credit']}: “{paper['title']}”" if paper["credit"] else f"{paper['title']}."
     return Section(name.replace("-", " ").capitalize(), [*tables, why], cited)

@@ -192,7 +192,7 @@ def test_the_claims_on_storage_follow_from_the_plans(tmp_path, monkeypatch, slop
         worth = sum((10 + slope * cap) / 1.1**year for year in range(1, 21))
         assert ours(table, f"Cap {cap}, 2 h at 10 GW, 20 years") == pytest.approx(worth)
     assert ours(table, "Cap 100, 30 GW of 10 h: fall in cost") == pytest.approx(7.5 + 75 * slope)
-    assert table[table["label"].str.contains("cap tightens")]["agrees"].item() == (slope < 0)
+    assert table[table["label"].str.contains("cap tightens|every step")]["agrees"].tolist() == 2 * [slope < 0]
     assert table[table["label"].str.contains("cannot be met")]["unexplained"].item() == (not shed_if_strict)
 
 
