@@ -73,10 +73,10 @@ class LocalTime:
         if self.timezone is None:  # a download starts at local midnight
             clock = clock + (self.start + np.timedelta64(12, "h")).astype("datetime64[D]").astype(np.int64) * DAY_S
         calendar = _spans(clock.astype("datetime64[Y]").astype(np.int64) + 1970, least)
-        if len(calendar) > 1:
-            return {str(year): steps for year, steps in calendar.items()}
         shifted = clock - (clock[0] - clock[0].astype("datetime64[Y]"))
         years = _spans(shifted.astype("datetime64[Y]").astype(np.int64) + 1970, least)
+        if len(calendar) >= min(len(years), 2):
+            return {str(year): steps for year, steps in calendar.items()}
         return {f"{year}/{(year + 1) % 100:02}": steps for year, steps in years.items()}
 
     def daily_spreads(self, price: Floats) -> Floats:

@@ -92,8 +92,8 @@ def worth(summary: Summary, name: str) -> Chart:
             line(label, years[which], values[which], colour, units=(None, "per MW"), mode="markers", marker=marker)
         )
         for label, which, colour, marker in (
-            ("Built", built, STORAGE, {"size": 11}),
-            ("A first MW, where none is built", ~built, INK, {"size": 9, "symbol": "circle-open"}),
+            ("Built", built, STORAGE, {"size": 11, "color": STORAGE}),
+            ("A first MW, where none is built", ~built, INK, {"size": 9, "color": INK, "symbol": "circle-open"}),
         )
         if which.any()
     ]

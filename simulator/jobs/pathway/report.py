@@ -87,12 +87,18 @@ def _best_years(summary: Summary) -> Text:
             best = by_year[str(year)]
             rent = f" That is the rent of {best['limit']}." if best["limit"] and summary["run"]["entry"] else ""
             worth = f"a net present value of {money(best['net_present_value_per_mw'])} per MW"
-            lines.append(f"{name}: the best year to build is {year}, with {worth}.{rent}")
+            lines.append(f"{name}: the best year to build is {year}, with {worth}{_judged(best)}.{rent}")
         elif even:
-            lines.append(f"{name}: no year does better than break even. The first that does so is {even[0]}.")
+            first = f"The first to do so is {even[0]}{_judged(by_year[even[0]])}."
+            lines.append(f"{name}: no year does better than break even. {first}")
         else:
             lines.append(f"{name}: it pays in no year.")
     return Text(lines, brief=True)
+
+
+def _judged(vintage: Summary) -> str:
+    played, life = vintage["years_played"], vintage["lifetime_years"]
+    return f", judged on {played} of its {life:g} years" if played < life else ""
 
 
 def _vintages(summary: Summary, name: str) -> Table:

@@ -22,7 +22,7 @@ def finding(summary: Summary) -> str:
     else:
         said = [_building(summary, built), *(_verdict(summary, built) if summary["status"] != APPROXIMATE else [])]
     opening = ["This is approximate, and no equilibrium: see the notices."] if summary["status"] == APPROXIMATE else []
-    return " ".join([*opening, *said, spread])
+    return " ".join([*opening, *said, spread][:3])
 
 
 def _all(summary: Summary) -> list[tuple[str, str, Summary]]:
