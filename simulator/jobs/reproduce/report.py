@@ -57,7 +57,7 @@ def _paper(name: str, paper: Row, rows: list[Row]) -> Section:
         own = [cells(row) for row in rows if (row["from_data"], row["kind"]) == (from_data, kind)]
         title = f"{name}: figures {KINDS[kind]}" + ", on the data file" * (from_data and kind == MODELLED)
         tables.append(Table(title, "", header, own, text_columns=2, wide=True, folds=False, brief=True))
-    covers = "After each mark stands the difference that it covers (±), or what a misprint should read (=)."
+    covers = "After each mark stands the difference that it covers (±), or the one value that it explains (=)."
     why = Table(
         "Why they differ",
         covers,

@@ -174,6 +174,10 @@ def _by_kind(rows: Sequence[Mapping[str, Any]]) -> dict[str, dict[str, int]]:
 
 
 def _sentence(kind: str, count: Mapping[str, int]) -> str:
-    verdicts = {"agree": "in agreement", "explained": "off by what a reason covers", "unexplained": "unexplained"}
-    counts = ", ".join(f"{count[key]} {words}" for key, words in verdicts.items() if count[key])
-    return f"{counted(count['figures'], 'figure')} {KINDS[kind]}: {counts}."
+    verdicts = {
+        "agree": ("agrees", "agree"),
+        "explained": ("differs within a stated reason", "differ within a stated reason"),
+        "unexplained": ("is unexplained", "are unexplained"),
+    }
+    *first, last = (f"{count[key]} {words[count[key] > 1]}" for key, words in verdicts.items() if count[key])
+    return f"Of {counted(count['figures'], 'figure')} {KINDS[kind]}, {', '.join(first)}{' and ' * bool(first)}{last}."

@@ -91,7 +91,7 @@ def test_arithmetic_is_counted_apart_from_models(figures):
     assert not modelled["label"].str.contains("annuity|Break-even|RADP").any()
     result = simulator.reproduce("levelized-cost")
     assert result.summary["kinds"]["arithmetic"] == {"figures": 11, "agree": 5, "explained": 6, "unexplained": 0}
-    assert result.finding.startswith("2 figures from our models: 2 in agreement. 11 figures of arithmetic")
+    assert result.finding.startswith("Of 2 figures from our models, 2 agree. Of 11 figures of arithmetic")
 
 
 def test_without_data_only_the_known_slips_of_the_papers_differ(figures):
