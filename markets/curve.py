@@ -20,7 +20,10 @@ FAR_STEPS_SHARE = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Price against residual load: straight between knots, and beyond the outer ones, which span the loads observed."""
+    """Price against residual load: straight between knots, and beyond the outer ones, which span the loads observed.
+
+    Above the last knot it is no flatter than on average, since the last piece may rest on a few steps.
+    """
 
     knots_mw: Floats
     prices: Floats
@@ -35,7 +38,9 @@ class Curve:
 
     def __call__(self, residual_mw: Floats) -> Floats:
         piece = np.searchsorted(self.knots_mw[1:-1], residual_mw)
-        return self.prices[piece] + self.slopes[piece] * (residual_mw - self.knots_mw[piece])
+        price = self.prices[piece] + self.slopes[piece] * (residual_mw - self.knots_mw[piece])
+        lacking = np.ptp(self.prices) / self.range_mw - self.slopes[-1]
+        return price + lacking * np.maximum(residual_mw - self.knots_mw[-1], 0.0) if lacking > 0 else price
 
     def steeper(self, factors: Floats) -> Self:
         """The curve with each piece's slope multiplied by its factor."""

@@ -13,8 +13,8 @@ BLOCKS_IN_RANGE = 120
 SURPLUS_BLOCKS = 60
 HEADROOM = 0.5
 """How far the fine blocks reach beyond every residual load, as a share of the observed range, for stores to trade."""
-LEAST_SURPLUS = 0.05
-"""The stretch below zero, as a share of the observed range, whose slope holds in steps with no surplus."""
+LEAST_STRETCH = 0.05
+"""A slope is measured over at least this share of the observed range, or over the whole piece."""
 ROUNDING = 1e-12
 
 
@@ -31,17 +31,21 @@ def curve_plants(supply: FittedSupply, load_mw: Floats, minus: Sequence[Plant], 
     def price(output_mw: Floats) -> Floats:
         return supply.price(output_mw - fleet_mw)
 
-    surplus_mw = np.maximum(-left_mw, LEAST_SURPLUS * supply.curve.range_mw)
-    at_edges = price(edges_mw)
-    below = at_edges[0] - (at_edges[0] - price(-surplus_mw)) * minus_mw / surplus_mw
-    # Row 0 is the `minus` plants together, and each further row a piece. A block is priced at its middle.
-    ends_mw = np.vstack([-minus_mw, np.broadcast_to(edges_mw, at_edges.shape)])
-    ends, blocks = np.vstack([below, at_edges]), np.array([SURPLUS_BLOCKS, *counts])[:, None]
-    rise, block_mw = np.diff(ends, axis=0) / blocks, np.diff(ends_mw, axis=0) / blocks
-    first = ends[:-1] + rise / 2
-
+    # Row 0 is the `minus` plants together, and each further row a piece.
+    ends_mw = np.vstack([-minus_mw, edges_mw])
     served_mw = left_mw - ROUNDING * load_mw  # on an edge, the block that served the last MW sets the price
     at = np.maximum((ends_mw < served_mw).sum(axis=0) - 1, 0), np.arange(len(load_mw))
+
+    # The floor may bend the piece at the margin. It gets the slope from there up, which is what a charging store meets.
+    from_mw, least_mw = ends_mw[:-1].copy(), LEAST_STRETCH * supply.curve.range_mw
+    from_mw[at] = np.maximum(np.minimum(left_mw, edges_mw[at] - least_mw), from_mw[at])
+    from_mw[0] = np.minimum(left_mw, -least_mw)
+    slope = (price(edges_mw) - price(from_mw)) / np.where(edges_mw > from_mw, edges_mw - from_mw, np.inf)
+
+    blocks = np.array([SURPLUS_BLOCKS, *counts])[:, None]
+    block_mw = np.diff(ends_mw, axis=0) / blocks
+    rise = slope * block_mw
+    first = np.cumsum(rise * blocks, axis=0) - rise * (blocks - 0.5)  # a block is priced at its middle
     climbed = np.floor((served_mw - ends_mw[at]) / np.where(block_mw[at] > 0, block_mw[at], np.inf))
     first += price(left_mw) - (first[at] + rise[at] * np.maximum(climbed, 0))
     last = first + rise * (blocks - 1)
@@ -62,8 +66,7 @@ def _edges(curve: Curve, residual_mw: Floats, fleet_mw: Floats) -> tuple[Floats,
     headroom_mw = HEADROOM * curve.range_mw
     bottom_mw = max(min(curve.knots_mw[0], residual_mw.min()) - headroom_mw, -fleet_mw.max())
     top_mw = max(curve.knots_mw[-1], residual_mw.max(), -fleet_mw.min()) + headroom_mw
-    inner_mw = curve.knots_mw[:-1]
-    knots_mw = np.array([bottom_mw, *inner_mw[inner_mw > bottom_mw], top_mw])
-    counts = np.clip(np.ceil(BLOCKS_IN_RANGE * np.diff(knots_mw) / curve.range_mw), 1, 2 * BLOCKS_IN_RANGE)
+    knots_mw = np.array([bottom_mw, *curve.knots_mw[curve.knots_mw > bottom_mw], top_mw])
+    counts = np.clip(np.ceil(BLOCKS_IN_RANGE * np.diff(knots_mw) / curve.range_mw), 3, 2 * BLOCKS_IN_RANGE)
     edges_mw = np.vstack([np.zeros(len(fleet_mw)), np.maximum(knots_mw[:, None] + fleet_mw, 0.0)])
     return edges_mw, [1, *counts.astype(int).tolist()]

@@ -34,11 +34,24 @@ def calibrate(
         str | None, typer.Option(metavar="IANA_NAME", help="--timezone for load and the --minus columns.")
     ] = None,
     load_sheet: Annotated[str | None, typer.Option(metavar="NAME", help="--sheet for load.")] = None,
+    fuel: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="A marginal plant's cost, or any index of it.")
+    ] = None,
+    fuel_file: Annotated[Path | None, typer.Option(metavar="FILE", help="The file with fuel, if another.")] = None,
+    fleet: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Net output of the storage that stands; charging is negative.")
+    ] = None,
+    fleet_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The file with --fleet, if not the one with load.")
+    ] = None,
+    backtest: Annotated[
+        bool, typer.Option("--backtest", help="Predict later years from each whole year, and compare.")
+    ] = False,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
     """Write a scenario whose market reproduces observed prices."""
-    from simulator.jobs.calibrate.minus import minus_series
+    from simulator.jobs.calibrate.minus import fleet_series, minus_series
     from simulator.jobs.calibrate.study import calibrate
 
     demand = {
@@ -49,9 +62,13 @@ def calibrate(
         "sheet": load_sheet,
     }
     renewables = minus_series(demand, minus or [], minus_file or [], minus_where or [])
+    standing = fleet_series(demand, fleet, fleet_file)
+    cost = {"column": fuel, "file": fuel_file} if fuel or fuel_file else None
     default_out = Path("results", f"{file.stem}-calibrated")
     terminal.deliver(
-        lambda _: calibrate(file, price=price, load=demand, minus=renewables, **reading),
+        lambda _: calibrate(
+            file, price=price, load=demand, minus=renewables, fuel=cost, fleet=standing, backtest=backtest, **reading
+        ),
         out,
         as_json,
         default_out,

@@ -1,51 +1,31 @@
 """The text of a calibrated scenario."""
 
-from collections.abc import Sequence
-
-from simulator.jobs.calibrate.curve import RENEWABLE_BLOCKS, Segment
+import json
+from collections.abc import Mapping
+from typing import Any
 
 SERIES_FILE = "series.csv"
+ENTRANT_NAMES = ("battery_2h", "battery_4h")
 
-_OPENING = """\
-# A market calibrated to observed prices. With no new storage it gives them back:
+_OPENING = f"""\
+# A market calibrated to observed prices. With no new storage and no change it gives them back:
 #     flatspread run scenario.toml --no-entry
-# Its series are in {series_file}; keep the two files together.
+# To change it, set a `scale` or `fuel_index`, here or as in --set market.load.scale=1.1
+# Its series are in {SERIES_FILE}; keep the two files together.
 format = 1
-description = {description}
-
-[market]
-load = {load}
-step_minutes = {step_minutes:.12g}
-# Above every offer, so that no load is shed at the observed prices.
-value_of_lost_load = {value_of_lost_load:.12g}
-
-# The generators are not real plants. Together they are the fitted supply curve, which tells how far the price moves
-# when storage buys or sells. cost_shift moves the whole curve in each step to pass through the observed price; it
-# stands for fuel prices, trade, outages and the storage that already exists. Far from the observed
-# load the curve is only extended, so read changes in total cost and generators' profits, never their levels.
 """
 
-_RENEWABLES = """
-# Renewables carry the curve below a residual load of zero, so prices still answer to storage during a surplus.
-[[generators]]
-name = "renewables"
-available_mw = {available}
-variable_cost = {first}
-last_block_cost = {last}
-blocks = {blocks}
-cost_shift = {shift}
-"""
-
-_SEGMENT = """
-# Residual load from {segment.from_mw:,.9g} to {to_mw:,.9g} MW.
-[[generators]]
-name = "supply_{number}"
-capacity_mw = {segment.capacity_mw!r}
-variable_cost = {segment.first_cost!r}
-last_block_cost = {segment.last_cost!r}
-blocks = {segment.blocks}
-cost_shift = {shift}
-"""
+_REMARKS = {
+    "value_of_lost_load": "Above every offer, so that no load is shed at the observed prices.",
+    "fuel_index": "The cost of fuel, where 1 is as observed. Positive prices follow it to the power below.",
+    "fleet_mw": "The net output of the storage that stood. A scale of 0 takes it away.",
+    "knots_mw": (
+        "The fitted curve tells how far the price moves when storage buys or sells. In each step it is shifted to "
+        "pass\n# through the observed price. It stands for no real plants: read changes in cost, never its level."
+    ),
+    "warnings": "Each of these makes a run approximate.",
+    "other_fits": "Other fits that the data allow, as factors on each piece's slope. The range comes from them.",
+}
 
 _ENTRANTS = """
 # Storage that may enter. The costs are illustrative, in euros or dollars: put in your own, in the prices' currency.
@@ -65,33 +45,35 @@ fixed_cost_per_mw_year = 115000
 
 
 def scenario_text(
-    description: str, step_minutes: float, value_of_lost_load: float, segments: Sequence[Segment], renewables: bool
+    description: str, market: Mapping[str, Any], minus: Mapping[str, Any], curve: Mapping[str, Any]
 ) -> str:
-    shift = _series("cost_shift")
-    parts = [
-        _OPENING.format(
-            series_file=SERIES_FILE,
-            description=_toml_string(description),
-            load=_series("load_mw"),
-            step_minutes=step_minutes,
-            value_of_lost_load=value_of_lost_load,
-        )
-    ]
-    if renewables:
-        available, first, last = (_series(f"renewables_{column}") for column in ("mw", "first_cost", "last_cost"))
-        parts.append(
-            _RENEWABLES.format(available=available, first=first, last=last, blocks=RENEWABLE_BLOCKS, shift=shift)
-        )
-    for number, segment in enumerate(segments, start=1):
-        to_mw = segment.from_mw + segment.capacity_mw
-        parts.append(_SEGMENT.format(number=number, segment=segment, to_mw=to_mw, shift=shift))
-    return "".join([*parts, _ENTRANTS])
+    """`minus` has the series of each generator, by name."""
+    generators = (_table("[[generators]]", {"name": name, "available_mw": series}) for name, series in minus.items())
+    opening = f"{_OPENING}description = {_toml(description)}\n"
+    return "".join([opening, _table("[market]", market), *generators, _ENTRANTS, _table("[curve]", curve)])
 
 
-def _series(column: str) -> str:
-    return f'{{ file = "{SERIES_FILE}", column = "{column}" }}'
+def column(name: str, **more: float) -> dict[str, Any]:
+    return {"file": SERIES_FILE, "column": name, **more}
 
 
-def _toml_string(text: str) -> str:
-    visible = "".join(letter if letter.isprintable() else " " for letter in text)
-    return '"' + visible.replace("\\", "\\\\").replace('"', '\\"') + '"'
+def visible(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _table(header: str, keys: Mapping[str, Any]) -> str:
+    """Keys with no value are left out."""
+    lines = ["", header]
+    for key, value in keys.items():
+        if value not in (None, []):
+            lines += [f"# {_REMARKS[key]}"] if key in _REMARKS else []
+            lines.append(f"{key} = {_toml(value)}")
+    return "\n".join(lines) + "\n"
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, list) and isinstance(value[0], list):
+        return "[\n" + "".join(f"  {_toml(row)},\n" for row in value) + "]"
+    return json.dumps(visible(value) if isinstance(value, str) else value, ensure_ascii=False)

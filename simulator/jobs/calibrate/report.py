@@ -9,7 +9,8 @@ import numpy as np
 
 from markets.errors import InputError
 from scenarios.series.options import conditions
-from simulator.jobs.calibrate.minus import minus_series
+from simulator.jobs.calibrate.minus import fleet_series, minus_series
+from simulator.jobs.calibrate.report_backtest import backtest_figures, backtest_section
 from simulator.jobs.repeat import file_name, flags, repeat_section
 from simulator.output.charts.colours import BLUE, COST, INK, faint
 from simulator.output.charts.duration import curve, duration_figure
@@ -32,10 +33,11 @@ OUTLIER_SHARE = 0.002
 
 def report(result: Result) -> Report:
     summary, knots, steps = result.summary, result.tables["curve"], result.tables["scatter"]
+    explained = f"{percent(summary['r_squared'])} over the whole span{'; a weak fit' if summary['weak_fit'] else ''}"
     keys = [
-        KeyFigure("Slope", figure(summary["slope_per_gw"]), "per MWh, for each GW"),
-        KeyFigure("Slope within a day", figure(summary["within_day_slope_per_gw"]), "what daily storage meets"),
-        KeyFigure("Variance explained", percent(summary["r_squared"]), "a weak fit" if summary["weak_fit"] else ""),
+        *backtest_figures(summary),
+        KeyFigure("Slope within a day", figure(summary["within_day_slope_per_gw"]), "per MWh, for each GW"),
+        KeyFigure("Variance explained within days", percent(summary["within_day_r_squared"]), explained),
         KeyFigure("The curve misses by", figure(summary["root_mean_square_error"]), "per MWh, root mean square"),
         KeyFigure("Steps", f"{summary['steps']:,}", f"of {summary['step_minutes']:g} minutes"),
     ]
@@ -43,6 +45,7 @@ def report(result: Result) -> Report:
     return Report(
         keys,
         [
+            backtest_section(summary),
             Section("The supply curve", [_fit(knots, steps), _segments(knots), _duration(steps), _error(summary)]),
             Section("Step by step", [_series(steps, summary)]),
             Section("What next", [following]),
@@ -122,8 +125,9 @@ def _repeat(arguments: Mapping[str, Any]) -> Section:
     """The command has options for the column and file of each series, and for the rows and zone of load."""
     options = dict(arguments)
     source, minus = file_name(options.pop("path")), options.pop("minus")
-    given = [options.pop("price"), options.pop("load"), *([minus] if isinstance(minus, str | Mapping) else minus)]
-    price, load, *others = (
+    given = [options.pop(key) for key in ("price", "load", "fuel", "fleet")]
+    given += [minus] if isinstance(minus, str | Mapping) else minus
+    price, load, fuel, fleet, *others = (
         {key: value for key, value in (each if isinstance(each, Mapping) else {"column": each}).items() if value}
         for each in given
     )
@@ -131,7 +135,13 @@ def _repeat(arguments: Mapping[str, Any]) -> Section:
     words = {"price": price.get("column"), "load": load.get("column")} | {f"load_{k}": load.get(k) for k in of_load}
     minus_words = _minus_words(load, others)
     spelled = price.keys() <= {"column"} and load.keys() <= {"column", *of_load} and minus_words is not None
-    words |= minus_words or {}
+    files = (
+        file for file in (None, fleet.get("file")) if fleet_series(load, fleet.get("column"), file) == (fleet or None)
+    )
+    fleet_file = next(files, False)
+    spelled = spelled and fuel.keys() <= {"column", "file"} and fleet_file is not False
+    words |= {**(minus_words or {}), "fuel": fuel.get("column"), "fuel_file": fuel.get("file")}
+    words |= {"fleet": fleet.get("column"), "fleet_file": fleet_file}
     return repeat_section(["calibrate", source, *flags(words | options)] if spelled else None, {"Data": source})
 
 

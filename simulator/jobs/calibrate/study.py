@@ -11,29 +11,27 @@ import numpy as np
 import pandas as pd
 
 from markets.assets import HOURS_PER_YEAR, Floats
-from markets.errors import InputError
+from markets.curve import FUEL_EXPONENT, Curve, with_fuel
+from markets.curve_plants import HEADROOM
+from markets.errors import InputError, naming
 from scenarios import ReadOptions
-from scenarios.schema import SeriesFile
-from scenarios.series.options import option, quoted
-from scenarios.series.reader import request_for
-from scenarios.timeline import Timeline, Wanted, line_up
-from simulator.jobs.calibrate.curve import Curve, fit_curve, marginal_block, straight_slope
-from simulator.jobs.calibrate.file import SERIES_FILE, scenario_text
+from simulator.jobs.calibrate import backtest as backtests
+from simulator.jobs.calibrate.file import SERIES_FILE, column, scenario_text
+from simulator.jobs.calibrate.fit import fit_curve, other_fits, straight_slope, swing
+from simulator.jobs.calibrate.observed import Column, Observed, read, requests_for
 from simulator.output.files import csv_text, write_files
 from simulator.output.result import Result
 from simulator.output.wording import figure, percent
 
-Column = str | Mapping[str, Any]
-"""A column's name, or the keys of a series in a scenario, as in `{"file": "load.csv", "timezone": "Europe/Paris"}`."""
-
 WEAK_FIT = 0.4
 SHORT_RECORD_YEARS = 0.9
-_OF_THE_FIRST_FILE = ("where", "time_column", "sheet")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CalibrateResult(Result):
-    """Its tables are `curve`, the knots of the fitted curve, and `scatter`, the steps that it was fitted to."""
+    """Its tables are `curve`, the knots of the fitted curve, `scatter`, the steps that it was fitted to,
+    and `backtest`, the pairs of years, if it was asked for.
+    """
 
     command = "calibrate"
 
@@ -59,158 +57,131 @@ def calibrate(
     price: Column | None = None,
     load: Column | None = None,
     minus: Column | Sequence[Column] = (),
+    fuel: Column | None = None,
+    fleet: Column | None = None,
+    backtest: bool = False,
     **options: Unpack[ReadOptions],
 ) -> CalibrateResult:
-    """Fit price to residual load, which is `load` less each of `minus`, and make a market of the fitted curve.
+    """Fit price to residual load, which is `load` less `fleet` and each of `minus`, and make a market of the curve.
 
     In step t every offer is shifted by price[t] − curve(residual[t]), so with no new storage the market clears at the
     observed price, and storage that buys x MW raises it by curve(residual[t] + x) − curve(residual[t]).
+    With `backtest`, each whole year predicts the later ones, and the market is that of the last.
     """
-    requests = _requests(path, price, load, [minus] if isinstance(minus, str | Mapping) else minus, options)
-    timeline = _line_up(requests, options.get("step_minutes"))
-    observed, demand_mw, *others = timeline.values.values()
-    residual_mw = demand_mw - sum(others, np.zeros(1))
-    if timeline.steps < 3 or np.ptp(residual_mw) <= 1e-6 * max(np.abs(demand_mw).max(), 1e-3):
-        cause = "there are fewer than three steps" if timeline.steps < 3 else "residual load never changes"
-        raise InputError(f"{requests['--load'].file}: {cause}, so no supply curve can be fitted.")
-    curve = fit_curve(residual_mw, observed)
-    series, adjusted = _series(curve, observed, demand_mw, residual_mw)
-    summary = _summary(curve, observed, residual_mw, timeline)
-    times = _times(timeline)
-    scatter = {**times, "residual_load_mw": residual_mw, "price": observed, "fitted_price": curve(residual_mw)}
-    knots = {"residual_load_mw": curve.knots_mw, "price": curve.prices, "slope_per_gw": [*(1000 * curve.slopes), None]}
-    segments = curve.segments()
-    dearest = segments[-1].last_cost + series["cost_shift"].max()
-    value_of_lost_load = max(10_000, 1000 * math.ceil(1.1 * dearest / 1000))
+    columns = {"price": price, "load": load, "fuel": fuel, "fleet": fleet}
+    taken_off = [minus] if isinstance(minus, str | Mapping) else minus
+    requests = requests_for(path, {f"--{key}": each for key, each in columns.items()}, taken_off, options)
+    observed, notices = read(requests, options.get("step_minutes"))
     description = f"Calibrated to the prices in {Path(requests['--price'].file).name}."
+    with naming(requests["--load"].file):
+        tested = backtests.backtest(observed) if backtest else None
+        observed = tested.last if tested else observed
+        curve = fit_curve(observed.sample)
+    fitted = with_fuel(curve(observed.residual_mw), observed.relative_fuel**FUEL_EXPONENT)
+    summary = _summary(observed, fitted)
+    times = {} if observed.times is None else {"time": observed.times}
+    steps = {**times, "residual_load_mw": observed.residual_mw, "price": observed.price, "fitted_price": fitted}
+    knots = {"residual_load_mw": curve.knots_mw, "price": curve.prices, "slope_per_gw": [*(1000 * curve.slopes), None]}
+    tables = {"curve": pd.DataFrame(knots), "scatter": pd.DataFrame(steps)}
+    if tested:
+        summary["backtest"], tables["backtest"] = tested.summary, pd.DataFrame(tested.summary["pairs"])
     return CalibrateResult(
         name=Path(path).stem,
-        finding=(
-            f"Price {'rises' if summary['slope_per_gw'] >= 0 else 'falls'} by {figure(abs(summary['slope_per_gw']))} "
-            f"per GW of residual load, and the fitted curve explains {percent(summary['r_squared'])} of its variance."
-        ),
+        finding=tested.finding if tested else _finding(summary),
         summary=summary,
-        tables={"curve": pd.DataFrame(knots), "scatter": pd.DataFrame(scatter)},
-        notices=(*timeline.notices, *adjusted, *summary["warnings"]),
-        arguments={"path": path, "price": price, "load": load, "minus": minus, **options},
-        scenario_toml=scenario_text(
-            description, timeline.step_minutes, value_of_lost_load, segments, "renewables_mw" in series
-        ),
-        series=pd.DataFrame({**times, **series}),
+        tables=tables,
+        notices=(*notices, *(tested.notices if tested else ()), *summary["warnings"]),
+        arguments={"path": path, **columns, "minus": minus, "backtest": backtest, **options},
+        scenario_toml=_scenario(description, observed, curve, summary),
+        series=pd.DataFrame({**times, **_series(observed)}),
         inputs=tuple({Path(request.file).absolute() for request in requests.values()}),
     )
 
 
-def _requests(
-    path: str | os.PathLike[str],
-    price: Column | None,
-    load: Column | None,
-    minus: Sequence[Column],
-    options: Mapping[str, Any],
-) -> dict[str, SeriesFile]:
-    """What to read, by the option that asks for it. The options that pick rows hold for the file at `path` only."""
-
-    def request(column: Column | None, without: tuple[str, ...]) -> SeriesFile:
-        own = dict(column) if isinstance(column, Mapping) else {"column": column}
-        file = own.pop("file", None) or path
-        without += ("step_minutes", *(_OF_THE_FIRST_FILE if Path(file) != Path(path) else ()))
-        shared = {key: value for key, value in options.items() if key not in without}
-        return request_for(file, shared | {key: value for key, value in own.items() if value is not None})
-
-    requests = {"--price": request(price, ("unit",)), "--load": request(load, ("column",))}
-    of_price, of_load = ((each.file, each.where, each.sheet) for each in requests.values())
-    if requests["--load"].column is None and of_load == of_price:
-        raise InputError(f"{path}: name the column of load with --load COLUMN, or its file with --load-file FILE.")
-    for column in minus:
-        wanted = request(column, ("column",))
-        key = f"--minus {quoted(wanted.column or wanted.file)}"
-        if wanted in requests.values():
-            raise InputError(f"{key}: this column is given twice.")
-        requests[f"{key} ({len(requests) - 1})" if key in requests else key] = wanted
-    return requests
+def _series(observed: Observed) -> dict[str, Floats]:
+    """The columns taken off load go by number: a name of the user's could be read as a unit."""
+    series = {"load_mw": observed.load_mw, "observed_price": observed.price, "residual_load_mw": observed.residual_mw}
+    series |= {f"minus_{number}_mw": mw for number, mw in enumerate(observed.minus_mw.values(), start=1)}
+    series |= {} if observed.fleet_mw is None else {"fleet_mw": observed.fleet_mw}
+    return series | ({} if observed.fuel is None else {"relative_fuel": observed.relative_fuel})
 
 
-def _line_up(requests: Mapping[str, SeriesFile], step_minutes: float | None) -> Timeline:
-    if step_minutes is not None and not 5 <= step_minutes <= 60:
-        raise InputError(f"--step-minutes must be from 5 to 60, not {step_minutes:g}.")
-    wanted = {key: Wanted(request, "price" if key == "--price" else "power") for key, request in requests.items()}
-    try:
-        return line_up(wanted, Path(), step_minutes)
-    except InputError as error:  # here each column has an option of its own
-        message = str(error)
-        key = next((key for key in requests if message.startswith(f"{key}: ")), "--price")
-        flag = key.split()[0]
-        message = message.replace(option("column", "NAME"), f"{flag} COLUMN")
-        if requests[key].file != requests["--price"].file:
-            message = message.replace("--where ", f"{flag}-where ")
-            message = message.replace("--sheet ", "--load-sheet ") if flag == "--load" else message
-        raise InputError(message) from None
+def _scenario(description: str, observed: Observed, curve: Curve, summary: Mapping[str, Any]) -> str:
+    dearest = observed.supply(curve).price(curve.knots_mw[-1:] + HEADROOM * curve.range_mw).max()
+    market = {
+        "load": column("load_mw", scale=1),
+        "step_minutes": summary["step_minutes"],
+        "timezone": None if observed.times is None else observed.clock.timezone,
+        "value_of_lost_load": max(10_000, 1000 * math.ceil(1.1 * dearest / 1000)),
+    }
+    minus = {name: column(f"minus_{number}_mw", scale=1) for number, name in enumerate(observed.minus_mw, start=1)}
+    table = {
+        "fuel_index": 1,
+        "fuel_exponent": FUEL_EXPONENT,
+        "fleet_mw": None if observed.fleet_mw is None else column("fleet_mw", scale=1),
+        "minus": list(minus),
+        "knots_mw": curve.knots_mw.tolist(),
+        "prices": _digits(curve.prices, 12),
+        "observed_price": column("observed_price"),
+        "observed_residual_mw": column("residual_load_mw"),
+        "observed_fuel": None if observed.fuel is None else column("relative_fuel"),
+        "warnings": summary["warnings"],
+        "backtest_errors": _digits([row["mean_error"] for row in summary.get("backtest", {}).get("ahead", [])], 3),
+        "other_fits": [_digits(fit, 3) for fit in other_fits(observed.sample, curve)],
+    }
+    return scenario_text(description, market, minus, table)
 
 
-def _times(timeline: Timeline) -> dict[str, np.ndarray]:
-    step = np.timedelta64(round(60 * timeline.step_minutes), "s")
-    return {} if timeline.start is None else {"time": timeline.start + step * np.arange(timeline.steps)}
+def _digits(values: Floats | list[float], digits: int) -> list[float]:
+    return [float(f"{value:.{digits}g}") for value in values]
 
 
-def _series(curve: Curve, price: Floats, load_mw: Floats, residual_mw: Floats) -> tuple[dict[str, Floats], list[str]]:
-    """The scenario's series. Load must be above zero and renewables not below, so both are raised where needed."""
-    notices = []
-    load_mw = np.maximum(load_mw, residual_mw)  # plants that draw power at night count as load
-    if load_mw.min() <= 0:
-        lift_mw = 0.25 * np.ptp(residual_mw) - load_mw.min()
-        notices.append(
-            f"load falls to {figure(load_mw.min())} MW, so {figure(lift_mw)} MW were added to both load and "
-            "renewables. Residual load is as observed."
-        )
-        load_mw = load_mw + lift_mw
-    renewables_mw = (load_mw - residual_mw).round(9)
-    cost, load_mw = marginal_block(curve, load_mw, renewables_mw)
-    series = {"load_mw": load_mw, "observed_price": price, "cost_shift": (price - cost).round(6)}
-    if renewables_mw.any():
-        first, last = curve.renewable_costs(renewables_mw)
-        series |= {"renewables_mw": renewables_mw, "renewables_first_cost": first, "renewables_last_cost": last}
-    return series, notices
-
-
-def _summary(curve: Curve, price: Floats, residual_mw: Floats, timeline: Timeline) -> dict[str, Any]:
-    error = price - curve(residual_mw)
+def _summary(observed: Observed, fitted: Floats) -> dict[str, Any]:
+    price, residual_mw, clock = observed.price, observed.residual_mw, observed.clock
+    spell, daily = observed.sample.spell(1), observed.sample.moves_within_days
+    slope_per_gw = 1000 * straight_slope(swing(residual_mw, spell), price)
+    explained = _explained(swing(price, spell), swing(fitted, spell))
     summary: dict[str, Any] = {
-        "steps": timeline.steps,
-        "step_minutes": timeline.step_minutes,
-        "r_squared": max(0.0, 1 - error.var() / price.var()) if np.ptp(price) else 0.0,
-        "root_mean_square_error": error.std(),
+        "steps": clock.steps,
+        "step_minutes": round(60 * clock.step_hours, 9),
+        "r_squared": _explained(price, fitted),
+        "within_day_r_squared": explained if daily else None,
+        "root_mean_square_error": (price - fitted).std(),
         "slope_per_gw": 1000 * straight_slope(residual_mw, price),
-        "within_day_slope_per_gw": _within_day_slope(price, residual_mw, timeline.step_minutes),
+        "within_day_slope_per_gw": slope_per_gw if daily else None,
         "price": {"mean": price.mean(), "min": price.min(), "max": price.max()},
         "residual_load_mw": {"mean": residual_mw.mean(), "min": residual_mw.min(), "max": residual_mw.max()},
+        "minus": list(observed.minus_mw),
+        "weak_fit": explained < WEAK_FIT or slope_per_gw <= 0,
     }
-    weak = summary["r_squared"] < WEAK_FIT or summary["slope_per_gw"] <= 0
-    return {**summary, "weak_fit": weak, "warnings": _warnings(summary, weak)}
+    return {**summary, "warnings": _warnings(summary, explained, slope_per_gw > 0)}
 
 
-def _within_day_slope(price: Floats, residual_mw: Floats, step_minutes: float) -> float | None:
-    """The straight line's slope per GW once each day's mean is taken out, which removes slow moves of fuel prices."""
-    day = (np.arange(len(price)) * step_minutes // 1440).astype(np.int64)
-    swing_mw = residual_mw - (np.bincount(day, residual_mw) / np.bincount(day))[day]
-    return 1000 * straight_slope(swing_mw, price) if swing_mw.std() > 1e-6 * residual_mw.std() else None
+def _explained(price: Floats, fitted: Floats) -> float:
+    return max(0.0, 1 - (price - fitted).var() / price.var()) if np.ptp(price) > 1e-9 else 0.0
 
 
-def _warnings(summary: Mapping[str, Any], weak: bool) -> list[str]:
-    slope, daily = summary["slope_per_gw"], summary["within_day_slope_per_gw"]
-    hours = summary["steps"] * summary["step_minutes"] / 60
-    warnings = []
-    if weak:
-        cause = f"residual load explains only {percent(summary['r_squared'])} of the variance of prices"
+def _finding(summary: Mapping[str, Any]) -> str:
+    scope = "" if summary["within_day_r_squared"] is None else "within_day_"
+    slope, explained = summary[f"{scope}slope_per_gw"], summary[f"{scope}r_squared"]
+    return (
+        f"{'Within a day, price' if scope else 'Price'} {'rises' if slope >= 0 else 'falls'} by {figure(abs(slope))} "
+        f"per GW of residual load, and the fitted curve explains {percent(explained)} of its variance"
+        f"{': too little to trust' if summary['weak_fit'] else ''}."
+    )
+
+
+def _warnings(summary: Mapping[str, Any], explained: float, rises: bool) -> list[str]:
+    hours, warnings = summary["steps"] * summary["step_minutes"] / 60, []
+    if summary["weak_fit"]:
+        cause = f"residual load explains only {percent(explained)} of how prices vary within days"
         warnings.append(
-            f"the fit is too weak to trust: {cause if slope > 0 else 'prices do not rise with residual load'}. "
+            f"the fit is too weak to trust: {cause if rises else 'prices do not rise with residual load'}. "
             "Observed prices still come back, but how fast storage erodes them is a guess. Take off wind and solar "
-            "with --minus, check the time zones, or use a span with steadier fuel prices."
+            "with --minus, and check the time zones."
         )
-    elif daily is not None and not slope / 1.5 <= daily <= 1.5 * slope:
-        warnings.append(
-            f"within a day price rises by {figure(daily)} per GW, against {figure(slope)} over the whole span. Daily "
-            f"storage meets the first, so this market may {'over' if daily > slope else 'under'}state how much enters."
-        )
+    if summary["within_day_r_squared"] is None:
+        warnings.append("residual load does not move within days, so the slope that a battery meets cannot be seen.")
     if hours < SHORT_RECORD_YEARS * HOURS_PER_YEAR:
         warnings.append(f"the data cover {figure(hours / 24)} days; yearly profits assume that the rest are alike.")
     return warnings

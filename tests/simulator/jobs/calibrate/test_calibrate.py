@@ -153,7 +153,7 @@ def test_what_cannot_be_calibrated_is_refused(flatspread, table, options, messag
     assert message in finished.err
 
 
-def test_germany_2024_comes_back_and_feeds_about_four_gigawatts_of_batteries(shared, flatspread):
+def test_germany_2024_comes_back_and_feeds_about_three_gigawatts_of_batteries(shared, flatspread):
     path = shared / "data" / "de_2024.csv"
     columns = ("--price", "price", "--load", "load_mw", "--minus", "wind_mw", "--minus", "solar_mw")
     assert flatspread("calibrate", path, *columns, "--out", "de", "--json").json["slope_per_gw"] == pytest.approx(
@@ -162,7 +162,7 @@ def test_germany_2024_comes_back_and_feeds_about_four_gigawatts_of_batteries(sha
     np.testing.assert_allclose(played_prices(flatspread, "de/scenario.toml"), pd.read_csv(path)["price"], atol=1e-4)
     alone = "entrants.battery_4h.fixed_cost_per_mw_year=1e6"
     entry = flatspread("run", "de/scenario.toml", "--set", alone, "--json").json["entry"]
-    assert 3500 < entry["technologies"]["battery_2h"]["power_mw"] < 5000
+    assert 2900 < entry["technologies"]["battery_2h"]["power_mw"] < 4400
 
 
 def scatter_and_command(flatspread, *words):
@@ -215,7 +215,7 @@ def test_a_run_shows_the_change_in_cost_and_the_curve_as_one_party(flatspread, t
     finished = flatspread("run", "market/scenario.toml", "--out", "played")
     assert finished.status == 0, finished.err
     welfare = json.loads(Path("played/summary.json").read_text(encoding="utf-8"))["welfare"]
-    supply = sum(gain for name, gain in welfare["generators"].items() if name != "renewables")
+    supply = sum(gain for name, gain in welfare["generators"].items() if name != "wind")
     assert re.search(rf"Other supply +{re.escape(money(supply, signed=True))}", finished.out)
     assert "supply_" not in finished.out
     assert "Total cost" not in finished.out
