@@ -201,7 +201,9 @@ def _plant_notices(market: Market, fleet: Fleet) -> Iterator[str]:
     renewables = [plant for plant in market.plants if plant.renewable]
     others = [plant for plant in market.plants if not plant.renewable]
     cases = {
-        "A renewable cannot invest here, and is held at its capacity_mw": [p for p in renewables if p.invest],
+        "A renewable cannot invest here, and is held at its capacity_mw as with --no-entry": [
+            p for p in renewables if p.invest
+        ],
         "A given chain is of residual load, so a renewable adds no supply to it": (
             [] if market.uncertainty.levels_mw is None else renewables
         ),

@@ -106,7 +106,7 @@ def test_a_renewable_is_netted_from_load_at_its_stated_capacity():
     sun = {"name": "sun", "capacity_mw": 4, "availability": ([0.5] * 12 + [0.0] * 12) * 30}
     result = daily(generators=[BASE, PEAK, sun | {"invest": True, "fixed_cost_per_mw_year": 1}])
     assert result.summary["total_cost"] == pytest.approx(365 * (12 * 70 - 4 * 50) + 4)
-    assert "cannot invest" in result.notices[0]
+    assert any("cannot invest" in notice for notice in result.notices)
 
 
 def test_each_season_has_its_own_policy_and_its_share_of_the_cost():
