@@ -97,3 +97,5 @@ class Calibration:
     """The plants that offer the curve: those taken off load, and the `pieces`."""
     pieces: tuple[str, ...]
     """They stand for no real plant."""
+    doubts: tuple[str, ...] = ()
+    """Why results on this market are approximate."""

@@ -64,7 +64,12 @@ def with_curve(market: Market, table: CurveTable, values: Mapping[str, Floats]) 
     minus = [_supplying(plant, given[plant.name]) for plant in market.plants if plant.name in given]
     residual_mw = market.load_mw - sum(given.values()) - fleet_mw
     load_mw = market.load_mw + sum(np.maximum(-mw, 0.0) for mw in given.values())  # what a plant draws counts as load
-    notices = [*table.warnings, *_far_outside(supply, residual_mw)]
+    doubts = (*table.warnings, *_far_outside(supply.curve, residual_mw))
+    notices = list(doubts)
+    if not 1 / NEAR_FUEL <= table.fuel_index <= NEAR_FUEL:
+        notices.append(
+            f"A fuel index of {table.fuel_index:g} is far outside what was observed: other plants would set the price."
+        )
     if load_mw.min() <= 0:
         lift_mw = np.maximum(LIFT_SHARE * supply.curve.range_mw - load_mw, 0.0)
         notices.append(
@@ -76,7 +81,8 @@ def with_curve(market: Market, table: CurveTable, values: Mapping[str, Floats]) 
     plants = {plant.name: plant for plant in market.plants} | made
     if market.steps * len(plants) > limits.MAX_AGENT_STEPS:
         raise InputError(f"curve: its pieces take steps × agents past the limit of {limits.MAX_AGENT_STEPS:,}.")
-    calibration = Calibration(supply, residual_mw, tuple(made), tuple(name for name in made if name not in given))
+    pieces = tuple(name for name in made if name not in given)
+    calibration = Calibration(supply, residual_mw, tuple(made), pieces, doubts)
     return replace(market, load_mw=load_mw, plants=tuple(plants.values()), calibration=calibration), tuple(notices)
 
 
@@ -97,15 +103,11 @@ def _supplying(plant: Plant, output_mw: Floats) -> Plant:
     )
 
 
-def _far_outside(supply: FittedSupply, residual_mw: Floats) -> list[str]:
-    notices, (low, high) = [], supply.curve.knots_mw[[0, -1]]
-    if (share := supply.curve.share_outside(residual_mw)) > FAR_STEPS_SHARE:
-        notices.append(
-            f"This projection is far outside what was observed: in {share:.0%} of steps residual load lies well beyond "
-            f"the {low:,.6g} to {high:,.6g} MW that the curve was fitted to, where it is only extended."
-        )
-    if not 1 / NEAR_FUEL <= supply.fuel_index <= NEAR_FUEL:
-        notices.append(
-            f"A fuel index of {supply.fuel_index:g} is far outside what was observed: other plants would set the price."
-        )
-    return notices
+def _far_outside(curve: Curve, residual_mw: Floats) -> list[str]:
+    if (share := curve.share_outside(residual_mw)) <= FAR_STEPS_SHARE:
+        return []
+    low, high = curve.knots_mw[[0, -1]]
+    return [
+        f"This projection is far outside what was observed: in {share:.0%} of steps residual load lies well beyond "
+        f"the {low:,.9g} to {high:,.9g} MW that the curve was fitted to, where it is only extended."
+    ]

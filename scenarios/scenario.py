@@ -32,6 +32,11 @@ class Scenario:
     """The overrides that were applied."""
     notices: tuple[str, ...] = ()
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Those of the notices that make any result approximate: a calibration's warnings."""
+        return self.market.calibration.doubts if self.market.calibration else ()
+
     def with_settings(self, changes: Settings) -> "Scenario":
         """The same scenario with some keys changed, as `--set` would."""
         document = self.spec.model_dump(exclude_unset=True)
