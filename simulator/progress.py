@@ -8,3 +8,7 @@ Progress = Callable[[str], None]
 
 def silent(message: str) -> None:
     """The progress callback that shows nothing."""
+
+
+def prefixed(progress: Progress, prefix: str) -> Progress:
+    return lambda message: progress(f"{prefix}: {message}")

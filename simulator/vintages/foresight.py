@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -36,7 +37,6 @@ class Year:
         self.number, self.model = number, model
         self.allowed: StoreDirections = {}
         self.planes: list[Plane] = []
-        self.start: Solved | None = None
 
     def trial(self, standing_mw: Floats, known: tuple[Plane, Solved] | None) -> tuple[Plane, Solved]:
         """Foresee the year at these capacities, unless it is `known` at them."""
@@ -44,7 +44,7 @@ class Year:
             return known
         base, investors = self.model.base, self.model.investors
         market = base.built({each.name: mw for each, mw in zip(investors, standing_mw.tolist(), strict=True)})
-        solved = solve_within_cap(market, self.allowed, known[1] if known else self.start)
+        solved = solve_within_cap(market, self.allowed, known[1] if known else None)
         payments = np.array([each.technology.fixed_cost_per_mw_year - each.hurdle_per_mw_year for each in investors])
         cost = solved.bound / base.years - float(payments @ standing_mw)
         self.planes.append(Plane(standing_mw, cost, self.profit(solved), solved.schedule.prices))
@@ -54,6 +54,9 @@ class Year:
         """Of one more MW of each technology, before its fixed cost."""
         investors = self.model.investors
         return np.array([i.appraise_at(solved, self.allowed) + i.technology.fixed_cost_per_mw_year for i in investors])
+
+    def reviewed(self, solved: Solved, relaxed: Solved, attempt: int) -> tuple[Solved, StoreDirections | None]:
+        return review(solved, relaxed, self.allowed, self.model.base.entrants, attempt)
 
     def blended(self, solved: Solved, weights: Floats) -> Solved:
         return solved.at_prices(*Prices.blend([plane.prices for plane in self.planes], weights))
@@ -84,11 +87,7 @@ class Foresight:
         best, relaxed = self._descend(self._try(built_mw, None), 0.05 * self._peak_mw)
         solved = relaxed
         for attempt in range(MAX_ATTEMPTS):
-            reviews = self._each_year(
-                lambda year, *both, attempt=attempt: review(*both, year.allowed, year.model.base.entrants, attempt),
-                solved,
-                relaxed,
-            )
+            reviews = self._each_year(Year.reviewed, solved, relaxed, repeat(attempt))
             if all(directions is None for _, directions in reviews):
                 return best.built_mw, [answer for answer, _ in reviews]
             known: list[tuple[Plane, Solved]] = list(best.years)

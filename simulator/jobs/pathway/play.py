@@ -16,7 +16,7 @@ from simulator.entry import enter
 from simulator.entry.blend import Blend
 from simulator.jobs.run.findings import status, totals, weather
 from simulator.model import MarketModel
-from simulator.progress import Progress
+from simulator.progress import Progress, prefixed
 from simulator.vintages import myopic
 from simulator.vintages.foresight import Foresight
 from simulator.vintages.technology import Technology
@@ -85,7 +85,7 @@ def year_by_year(
     for index, (year, scenario) in enumerate(yearly.items()):
         model = new_model(myopic.as_seen(scenario.market, technologies, played.built_mw[:index]), False)
         try:
-            entry = enter(model, scenario.spec.entry, lambda message, year=year: progress(f"{year}: {message}"), False)
+            entry = enter(model, scenario.spec.entry, prefixed(progress, str(year)), False)
         except NoAnswerError as error:
             raise NoAnswerError(f"in {year}, {error}") from None
         for column, each in enumerate(technologies):

@@ -21,7 +21,7 @@ from simulator.jobs.run.findings.status import APPROXIMATE, BLENDED, EQUILIBRIUM
 from simulator.model import MarketModel
 from simulator.output.result import Result
 from simulator.output.wording import percent, some_of
-from simulator.progress import Progress, silent
+from simulator.progress import Progress, prefixed, silent
 from simulator.version import __version__
 from simulator.vintages.technology import Technology
 
@@ -83,7 +83,7 @@ def pathway(
         try:
             if lack:
                 raise NoAnswerError(f"that {lack}.")
-            seen = play.with_foresight(yearly, technologies, new_model, lambda line: progress(f"To compare: {line}"))
+            seen = play.with_foresight(yearly, technologies, new_model, prefixed(progress, "To compare"))
             summary["against_foresight"] = _against(summary, _summary(seen, technologies, table.discount_rate))
         except NoAnswerError as error:
             notices.append(f"The system's cost is not compared with that of investors with foresight: {error}")
@@ -136,6 +136,7 @@ def _summary(played: Played, technologies: Sequence[Technology], rate: float) ->
     regret = max(figures["largest_regret_share"] for figures in years.values())
     return {
         "present_cost": discount @ [figures["total_cost"] for figures in years.values()],
+        "final_mean_daily_spread": list(years.values())[-1]["mean_daily_spread"],
         "technologies": totals,
         "years": years,
         "vintages": found,

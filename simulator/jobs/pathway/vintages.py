@@ -61,7 +61,7 @@ def _limit(technology: Technology, built_mw: Floats, vintage: int, gain: float) 
     return "min_mw" if gain < -BREAKS_EVEN and forced else None
 
 
-def gain_share(vintage: Row) -> float:
+def gain_share(vintage: Mapping[str, Any]) -> float:
     return vintage["net_present_value_per_mw"] / (vintage["discounted_cost_per_mw"] or 1.0)
 
 

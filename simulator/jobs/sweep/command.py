@@ -23,16 +23,20 @@ def sweep(
     scenario: options.ScenarioArgument,
     vary: Annotated[
         list[str] | None,
-        _option("--vary", "KEY=A,B,C", "A scenario key, or seed, policy, entry, relaxed or gap. Repeatable."),
+        _option("--vary", "KEY=A,B,C", "A scenario key, or year, seed, policy, entry, relaxed or gap. Repeatable."),
     ] = None,
     seeds: Annotated[
         str | None, _option("--seeds", "SEEDS", "A list (1,2,7), a range (1-10), or how many, counted from 0.")
     ] = None,
-    command: Annotated[str, _option("--command", "NAME", "What to sweep: run (default), plan or markov.")] = "run",
+    command: Annotated[
+        str, _option("--command", "NAME", "What to sweep: run (default), pathway, plan or markov.")
+    ] = "run",
     settings: options.Set = None,
     seed: Annotated[int | None, _option("--seed", "N", "The one seed of all runs.")] = None,
-    policy: Annotated[str | None, _option("--policy", "NAME", "run: the policy of every store and entrant.")] = None,
-    no_entry: Annotated[bool, typer.Option("--no-entry", help="run: play the market as it stands.")] = False,
+    policy: Annotated[
+        str | None, _option("--policy", "NAME", "run, pathway: the policy of every store and entrant.")
+    ] = None,
+    no_entry: Annotated[bool, typer.Option("--no-entry", help="run, pathway: play the market as it stands.")] = False,
     relaxed: Annotated[bool, typer.Option("--relaxed", help="plan: let plants and commitments be fractions.")] = False,
     gap: Annotated[float | None, _option("--gap", "FRACTION", "plan: stop once this near to the least cost.")] = None,
     workers: Annotated[int | None, _option("--workers", "N", "Runs at once. Default: one for each core.")] = None,

@@ -12,7 +12,7 @@ from markets.errors import InputError, suggest
 from scenarios import Scenario, settings
 from scenarios.problems import checked
 from scenarios.schema import ScenarioFile
-from simulator.jobs.sweep.task import OPTIONS
+from simulator.jobs.sweep.task import OPTIONS, YEAR
 
 MAX_RUNS = 20_000
 
@@ -87,12 +87,15 @@ def check_keys(scenario: Scenario, axes: Axes, command: str) -> None:
     """Refuse a key that neither the command nor the scenario knows, whatever its values."""
     document = scenario.spec.model_dump(exclude_unset=True)
     for key in axes:
-        if key in OPTIONS[command]:
+        if key in (*OPTIONS[command], YEAR):
             continue
         if owners := [name for name, options in OPTIONS.items() if key in options]:
             raise InputError(f"--vary {key}: is an option of {' and '.join(owners)}, not of {command}.")
         if key.partition(".")[0] not in ScenarioFile.model_fields:
             raise InputError(f"--vary {key:.200}: unknown key.{suggest(key, _usual_keys(document, command))}")
+        if key.startswith(settings.CHANGES):
+            scenario.with_settings({key: axes[key][0]}).by_year  # noqa: B018 (it checks every year)
+            continue
         tables = {other: values[0] for other, values in axes.items() if key.startswith(f"{other}.")}
         try:
             _check_key(settings.apply(document, tables) if tables else document, key)
@@ -119,7 +122,7 @@ def _check_key(document: Mapping[str, Any], key: str) -> None:
 
 def _usual_keys(document: Mapping[str, Any], command: str) -> list[str]:
     """The command's options, the keys of the plain tables, and the keys that the scenario gives its agents."""
-    keys = [*OPTIONS[command]]
+    keys = [*OPTIONS[command], YEAR]
     for name, field in ScenarioFile.model_fields.items():
         keys += [f"{name}.{key}" for key in getattr(field.annotation, "model_fields", ())]
     for kind in settings.NAMED_LISTS:

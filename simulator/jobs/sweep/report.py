@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simulator.jobs.repeat import flags, scenario_section
-from simulator.jobs.sweep.table import UNSURE, spelled, technology_of
+from simulator.jobs.sweep.table import HEADLINES, UNSURE, is_chance, spelled, technology_of
 from simulator.output.charts.cast import cast_of
 from simulator.output.charts.colours import PALETTE, RISING, STORAGE, faint, ordered
 from simulator.output.charts.mix import stacked_rows
@@ -23,7 +23,9 @@ from simulator.output.charts.plot import (
     magnitude,
     named_axis,
     plot,
+    points,
     shade,
+    upright,
 )
 from simulator.output.parts import Chart, KeyFigure, Report, Section, Table
 from simulator.output.result import Result
@@ -36,6 +38,8 @@ MOST_CHARTS = 12
 MOST_BARS = 16
 TITLES = {  # a field's title, its unit, and the factor that gives that unit
     "total_cost": ("Total cost", "", 1),
+    "present_cost": ("Present cost", "", 1),
+    "final_mean_daily_spread": ("Mean daily spread in the last year", "per MWh", 1),
     "price.mean_daily_spread": ("Mean daily spread", "per MWh", 1),
     "price.mean": ("Mean price", "per MWh", 1),
     "co2_t": ("CO2", "t", 1),
@@ -47,7 +51,7 @@ TITLES = {  # a field's title, its unit, and the factor that gives that unit
 
 @dataclass(frozen=True)
 class Grid:
-    """The finished runs by (line, place along the axis). Runs that differ only in their seed share a cell."""
+    """The finished runs by (line, place along the axis). Runs that differ only by chance share a cell."""
 
     key: str
     values: list[Any]
@@ -78,10 +82,18 @@ def report(result: Result) -> Report:
     keys += [KeyFigure("Failed", f"{summary['failed']:,}", "see the reasons below")] if summary["failed"] else []
     charts: list[Chart | None] = []
     if done:
-        costs = [row["total_cost"] for row in done]
-        keys += [KeyFigure("Lowest total cost", money(min(costs))), KeyFigure("Highest", money(max(costs)))]
+        costs = [row[cost := HEADLINES[summary["command"]][0]] for row in done]
+        keys += [
+            KeyFigure(f"Lowest {cost.replace('_', ' ')}", money(min(costs))),
+            KeyFigure("Highest", money(max(costs))),
+        ]
     if len(done) > 1:
-        charts = _charts(_grid(summary["vary"], done), fields, summary["command"])
+        keys_varied = [key for key, values in summary["vary"].items() if len(values) > 1]
+        chosen = {key: summary["vary"][key] for key in keys_varied if not is_chance(key)}
+        if chosen:
+            charts = _charts(_grid(chosen, done), fields, summary["command"])
+        else:
+            charts = [_band(done, keys_varied, field) for field in fields[:MOST_CHARTS]]
     tables = [_runs(done, list(summary["vary"]), fields), _failures(summary)]
     return Report(keys, [Section("What changes", charts), Section("Every run", tables), _repeat(result)])
 
@@ -95,7 +107,7 @@ def _is_number(cell: Any) -> bool:
 
 
 def _grid(vary: dict[str, list[Any]], done: Sequence[Row]) -> Grid:
-    keys = [key for key, values in vary.items() if len(values) > 1 and key != "seed"] or ["seed"]
+    keys = list(vary)
     key = max(keys, key=lambda key: (all(map(_is_number, vary[key])), len(vary[key])))
     values = sorted(vary[key]) if all(map(_is_number, vary[key])) else vary[key]
     others, places = [other for other in keys if other != key], {value: i for i, value in enumerate(values)}
@@ -107,12 +119,14 @@ def _grid(vary: dict[str, list[Any]], done: Sequence[Row]) -> Grid:
 
 def _title(field: str) -> tuple[str, str, float]:
     name = technology_of(field)
+    if field.endswith(".net_present_value"):
+        return f"Net present value of {field.removeprefix('technologies.').rpartition('.')[0]}", "", 1
     return TITLES[field] if name is None else (f"Capacity of {name}", "MW", 1)
 
 
 def _charts(grid: Grid, fields: Sequence[str], command: str) -> list[Chart | None]:
     capacities = {name: field for field in fields if (name := technology_of(field)) is not None}
-    fields = [field for field in fields if field == "total_cost" or _changes(grid, field)]
+    fields = [field for field in fields if field == HEADLINES[command][0] or _changes(grid, field)]
     if len(grid.cells) > 1 or not capacities:
         return [_chart(grid, field) for field in fields[:MOST_CHARTS]]
     return [_capacities(grid, capacities, command), *(_chart(grid, field) for field in fields if field in TITLES)]
@@ -153,7 +167,7 @@ def _chart(grid: Grid, field: str) -> Chart:
     size, word = magnitude(grid.statistic(field))
     unit = f"{word} of {unit}" if word and unit else word or unit
     label = f"{title} {unit}" if unit.startswith("per ") else in_unit(title, unit)
-    seeds = "The mean over seeds" if grid.seeded else "Each point is a run"
+    seeds = "The mean over seeds or years" if grid.seeded else "Each point is a run"
     if len(grid.cells) > MOST_LINES:
         figure_ = _heat(grid, factor / size * grid.statistic(field), label)
         caption = f"{seeds.replace('point', 'cell')}." + " A blank cell has no result." * bool(
@@ -171,6 +185,35 @@ def _chart(grid: Grid, field: str) -> Chart:
         figure_ = plot(traces, _along(grid)[1], {"title": {"text": escape(label, 40)}}, legend=lines)
         caption = seeds + (", on a band from the least to the most." if grid.seeded else ".")
     return Chart(field, f"{title} by {' and '.join([grid.key, *grid.others][:2])}", caption, figure_)
+
+
+def _band(done: Sequence[Row], keys: Sequence[str], field: str) -> Chart | None:
+    """Runs that differ only by chance have no order, so they are points on one band."""
+    (title, unit, factor), runs = _title(field), [row for row in done if row.get(field) is not None]
+    values = factor * np.array([row[field] for row in runs])
+    if np.ptp(values) <= 1e-9 * np.abs(values).max():
+        return None
+    size, word = magnitude(values)
+    low, middle, high = np.percentile(values / size, [0, 50, 100])
+    tips = [escape(" · ".join(_written(row[key]) for key in keys)) for row in runs]
+    each = points(
+        "A run",
+        values / size,
+        0 * values,
+        STORAGE,
+        size=9,
+        text=tips,
+        hovertemplate="%{text}: %{x:,.5~r}<extra></extra>",
+    )
+    traces = [shade([low, high, high, low], [-1, -1, 1, 1], faint(STORAGE, 0.18)), each]
+    x = axis(in_unit(title, " of ".join(filter(None, (word, unit)))), showgrid=True)
+    figure_ = plot(traces, x, {"visible": False, "range": [-2, 2]}, height=200, shapes=[upright("Middle", middle)])
+    return Chart(
+        field,
+        f"{title} over {' and '.join(keys)}",
+        "Each point is a run, on a band from the least to the most.",
+        figure_,
+    )
 
 
 def _heat(grid: Grid, values: np.ndarray, label: str) -> Figure:
@@ -193,10 +236,14 @@ def _capacities(grid: Grid, fields: dict[str, str], command: str) -> Chart | Non
     (cells,) = grid.cells.values()
     finished = [i for i, rows in enumerate(cells) if rows]
     sample = cells[finished[0]][0]
-    stores = {name: mw.max() for name, mw in means.items() if sample.get(f"agents.{name}.kind") == "store"}
+    stores = {
+        name: mw.max()
+        for name, mw in means.items()
+        if "store" in (sample.get(f"agents.{name}.kind"), sample.get(f"technologies.{name}.kind"))
+    }
     cast = cast_of({name: mw.max() for name, mw in means.items() if name not in stores}, stores)
-    title = f"{'Capacity that enters' if command == 'run' else 'The capacity mix'}, by {grid.key}"
-    caption = "The mean over seeds." if grid.seeded else ""
+    title = f"{'Capacity that enters' if command in ('run', 'pathway') else 'The capacity mix'}, by {grid.key}"
+    caption = "The mean over seeds or years." if grid.seeded else ""
     if len(grid.values) <= MOST_BARS:
         mixes = {_written(grid.values[i]): {name: values[i] for name, values in means.items()} for i in finished}
         figure_ = stacked_rows(mixes, cast, "Capacity, MW")

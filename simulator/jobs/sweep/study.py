@@ -18,7 +18,7 @@ from simulator.jobs.sweep.cluster import perform_on_cluster
 from simulator.jobs.sweep.grid import Vary, axes_of, check_keys
 from simulator.jobs.sweep.pool import perform_locally, usable_cores
 from simulator.jobs.sweep.store import Store
-from simulator.jobs.sweep.task import OPTIONS, Outcome, Task, checked_option
+from simulator.jobs.sweep.task import OPTIONS, YEAR, Outcome, Task, checked_option
 from simulator.output.result import Result
 from simulator.progress import Progress, silent
 from simulator.version import __version__
@@ -40,7 +40,7 @@ def sweep(
     scenario: Scenario,
     vary: Vary = (),
     *,
-    command: Literal["run", "plan", "markov"] = "run",
+    command: Literal["run", "pathway", "plan", "markov"] = "run",
     seeds: Iterable[int] | None = None,
     seed: int | None = None,
     policy: str | None = None,
@@ -93,10 +93,10 @@ def sweep(
     }
     return SweepResult(
         name=scenario.name,
-        finding=sweep_table.finding(rows, list(axes)),
+        finding=sweep_table.finding(rows, list(axes), command),
         summary=summary,
         tables={"sweep": table},
-        notices=sweep_table.notices(in_order, rows, list(axes)),
+        notices=sweep_table.notices(in_order, rows, list(axes), command),
         arguments={"scenario": scenario},
     )
 
@@ -125,7 +125,12 @@ def _tasks(
         keys = sorted(point.keys() - options.keys())  # a table comes before the keys within it
         try:
             varied = {name: checked_option(name, point[name]) for name in options if name in point}
-            variant = scenario.with_settings({key: point[key] for key in keys}) if keys else scenario
+            changes = {key: point[key] for key in keys}
+            if YEAR in changes:
+                changes |= dict.fromkeys(("market.since", "market.until"), changes.pop(YEAR))
+            variant = scenario.with_settings(changes) if keys else scenario
+            if command == "pathway":
+                variant.by_year  # noqa: B018 (made here, so that a worker needs no files)
         except InputError as error:
             reason = str(error).replace(f"{scenario.source} (with --set): ", "")
             ledger.record(number, Outcome(reason=reason, final=False))

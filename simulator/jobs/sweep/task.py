@@ -10,10 +10,14 @@ from scenarios import Scenario
 
 OPTIONS: Mapping[str, Mapping[str, Any]] = {
     "run": {"seed": 0, "policy": None, "entry": True},
+    "pathway": {"seed": 0, "policy": None, "entry": True},
     "plan": {"seed": 0, "relaxed": False, "gap": 0.005},
     "markov": {"seed": 0},
 }
 """The commands that can be swept, and the defaults of their options that a sweep can set or vary."""
+
+YEAR = "year"
+"""A key of sweeps alone, which sets `market.since` and `market.until` together."""
 
 _SWITCH = ("true or false", lambda value: isinstance(value, bool))
 _RULES = {

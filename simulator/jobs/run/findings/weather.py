@@ -39,6 +39,7 @@ def _by_year(record: Record, investors: Sequence[Investor]) -> dict[str, Any]:
         investor = next((investor for investor in investors if investor.name == name), None)
         if investor and not record.capacity_mw(name) and name not in record.first_mw_profit:
             by_step = investor.foresee(record.prices).by_step
+            assert by_step is not None
             earned = {year: by_step[steps].sum() for year, steps in years.items()}
         elif investor or (name in record.stock_mwh and record.capacity_mw(name)):
             earned = {

@@ -62,3 +62,20 @@ def test_a_pathway_draws_the_weather_as_a_band():
 def test_only_whole_years_count(start, days, zone, years):
     found = LocalTime(24 * days, 1.0, np.datetime64(start, "s"), zone).whole_years()
     assert {year: steps.stop - steps.start for year, steps in found.items()} == years
+
+
+def test_a_sweep_over_years_of_data_gives_a_band_and_no_line(tmp_path):
+    times = np.arange("2021-01-01T00", "2023-01-01T00", dtype="datetime64[h]")
+    lines = [f"{time}:00Z,{10 if time < np.datetime64('2022') else 30}" for time in times]
+    (tmp_path / "load.csv").write_text("\n".join(["time,load_mw", *lines]))
+    document = {
+        "market": {"load": {"file": "load.csv"}, "value_of_lost_load": 1000},
+        "generators": [{"name": "gas", "capacity_mw": 100, "variable_cost": 2}],
+    }
+    swept = simulator.sweep(scenarios.from_dict(document, folder=tmp_path), {"year": [2021, 2022]}, workers=1)
+    assert list(swept.table["total_cost"]) == [8760 * 20, 8760 * 60]
+    assert swept.finding == "Over 2 runs, total cost goes from 175,200 to 525,600. The middle is 350,400."
+    assert [(trace.fill, trace.mode) for trace in swept.figures()["total_cost"].data] == [
+        ("toself", "lines"),
+        (None, "markers"),
+    ]
