@@ -65,11 +65,15 @@ class Investor(mesa.Agent):
         return self._net(self.earnings(record).profit)
 
     def earnings(self, record: Record) -> Earnings:
-        """Per MW, over a played run. Opening stock that a store used up is no profit, since it is sold only once."""
+        """Per MW, over a played run. Opening stock that a store used up is no profit, since it is sold only once.
+
+        Nor is a markup: investors plan against offers.
+        """
         name, built_mw = self.name, record.capacity_mw(self.name)
         if built_mw:
             services = {service: paid / built_mw for service, paid in record.service_revenue(name).items()}
-            return Earnings((record.profit[name] - record.stock_used_value(name)) / built_mw, services)
+            profit = record.profit[name] - record.stock_used_value(name) - record.markup(name)
+            return Earnings(profit / built_mw, services)
         if name in record.first_mw_profit:
             return Earnings(record.first_mw_profit[name], record.first_mw_service_revenue.get(name, {}))
         return self.foresee(record.prices)

@@ -16,6 +16,7 @@ from agents.policies.price_maker import PriceMaker
 from markets.assets import Store
 from markets.errors import NoAnswerError
 from markets.market import Market
+from markets.offers import bid_mw
 from markets.schedule import Schedule, StorePlan, net_demand_mw, service_mw
 from markets.settlement import Record
 from markets.solvers.many_stores.dispatch import supply_within_reach
@@ -94,7 +95,7 @@ class TrialRuns:
         broken = self._market.value_of_lost_load * sum(record.stock_used_mwh(store.name) for store in planners)
         if self._makers:
             return sum(record.profit[store.name] for store in self._makers) - broken
-        return -record.system_cost - record.permit_price * record.co2_t - broken
+        return -record.offered_cost - record.permit_price * record.co2_t - broken
 
     def _answer(self, market: Market, schedule: Schedule) -> Schedule:
         """Let each price maker in turn, and then the price takers together, plan against everyone else's flows."""
@@ -160,6 +161,6 @@ class TrialRuns:
 
 def _beside(market: Market, others: list[StorePlan], stores: list[Store]) -> Market:
     """The market of these stores, with the others' net demand as load, and what they sell of services as taken."""
-    load_mw = np.maximum(market.load_mw + net_demand_mw(others, market.steps), 0.0)
+    load_mw = np.maximum(market.load_mw + net_demand_mw(others, market.steps), -bid_mw(market.offered))
     services = tuple(replace(s, taken_mw=service_mw(others, s.name, market.steps)) for s in market.services)
     return replace(market, load_mw=load_mw, stores=tuple(stores), services=services)

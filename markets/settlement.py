@@ -9,6 +9,7 @@ import numpy as np
 from markets.assets import Floats, Plant, Store
 from markets.inflow import spill_mw
 from markets.market import Market
+from markets.offers import taken_mw
 from markets.schedule import Basis, Prices, StorePlan, service_mw
 from markets.services import ByService, Service
 
@@ -46,7 +47,7 @@ class Record:
     lost_load_mw: Floats
     net_mw: Mapping[str, Floats]
     profit: Mapping[str, float]
-    """Revenue, that of services too, less variable cost, CO2 price, permits and tariff."""
+    """Revenue, services and subsidy less variable cost, CO2 price, permits and tariff. A consumer's is its surplus."""
     stock_mwh: Mapping[str, Floats]
     initial_stock_mwh: Mapping[str, float]
     reserve_value: Mapping[str, Floats]
@@ -84,6 +85,18 @@ class Record:
         """What this store paid on charging, or all stores did. It is in their profit, and not in `system_cost`."""
         stores = (store for store in self.market.stores if store.tariff and name in (None, store.name))
         return sum((store.tariff * self.charged_mwh(store.name) for store in stores), 0.0)
+
+    def subsidy(self, name: str | None = None) -> float:
+        """What this generator received, or all did. It is in their profit, and not in `system_cost`."""
+        return self._on_output("subsidy_per_mwh", name)
+
+    def markup(self, name: str | None = None) -> float:
+        """The part of this generator's revenue, or of all, that is a markup on what was sold."""
+        return self._on_output("markup", name)
+
+    def _on_output(self, key: str, name: str | None) -> float:
+        rates = ((plant.name, getattr(plant, key)) for plant in self.market.plants if name in (None, plant.name))
+        return sum((self.energy_mwh(rate * self.net_mw[owner]) for owner, rate in rates if rate is not None), 0.0)
 
     def revenue(self, name: str) -> float:
         """Sales less purchases."""
@@ -146,12 +159,30 @@ class Record:
 
     @cached_property
     def system_cost(self) -> float:
-        """Variable costs, with the CO2 price and services, plus lost load at its value. Permits are a transfer."""
+        """Variable costs with CO2, services, and lost load at its value, less the worth of what consumers bought."""
         market = self.market
         plants = sum(self.energy_mwh(p.running_cost(self.net_mw[p.name], market.co2_price)) for p in market.plants)
         stores = sum(store.variable_cost * self.discharged_mwh(store.name) for store in market.stores)
+        worth = sum(self.energy_mwh(demand.worth(-self.net_mw[demand.name])) for demand in market.consumers)
+        traders = sum(self.revenue(trader.name) - self.profit[trader.name] for trader in market.traders)
         services = sum(self.providers_cost(service) for service in market.services)
-        return plants + stores + services + market.value_of_lost_load * self.lost_load_mwh
+        return plants + stores + services + traders - worth + market.value_of_lost_load * self.lost_load_mwh
+
+    @property
+    def offered_cost(self) -> float:
+        """`system_cost` as stores and investors see it: with tariffs, and with every offer taken for a cost."""
+        market, excess = self.market, self.tariff_paid()
+        for bidder in market.bidders:
+            offers, net_mw = market.offers[bidder.name], self.net_mw[bidder.name]
+            if offers == (bidder,):
+                continue
+            taken = zip(offers, taken_mw(offers, net_mw), strict=True)
+            excess += sum(self.energy_mwh(offer.running_cost(mw, market.co2_price)) for offer, mw in taken)
+            if isinstance(bidder, Plant):
+                excess -= self.energy_mwh(bidder.running_cost(net_mw, market.co2_price))
+            else:
+                excess -= self.revenue(bidder.name) - self.profit[bidder.name]
+        return self.system_cost + excess
 
     @property
     def total_cost(self) -> float:

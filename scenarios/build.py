@@ -14,6 +14,7 @@ from markets.errors import InputError, naming
 from markets.local_time import utc_offsets_s
 from markets.market import Market, Regulation, Uncertainty
 from scenarios import limits, synthetic
+from scenarios.bidders import bidder_series, with_bidders
 from scenarios.curve import curve_series, with_curve
 from scenarios.schema import (
     EntrantTable,
@@ -42,7 +43,7 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
     _check_agents(spec)
     check_services(spec.services, {"stores": spec.stores, "entrants": spec.entrants})
     signed = curve_series(spec)
-    wanted = _wanted_series(spec) | service_series(spec.services) | signed
+    wanted = _wanted_series(spec) | dict(bidder_series(spec)) | service_series(spec.services) | signed
     within = Span(spec.market.since, spec.market.until, _timezone(spec))
     timeline = _line_up(wanted, folder, spec.market.step_minutes, within)
     _check_series(spec, wanted | {key: (source, "price") for key, (source, _) in signed.items()}, timeline)
@@ -57,7 +58,6 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
         plants=tuple(_plant(table, timeline.values) for table in spec.generators),
         stores=tuple(_standing_store(table, timeline.values) for table in spec.stores),
         entrants=tuple(_entrant(table) for table in spec.entrants),
-        co2_price=spec.market.co2_price,
         regulation=Regulation(**spec.regulation.model_dump()),
         uncertainty=uncertainty,
         start=timeline.start,
@@ -66,6 +66,7 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
     if spec.curve:
         market, about_curve = with_curve(market, spec.curve, timeline.values)
         notices += about_curve
+    market = with_bidders(market, spec, timeline.values)
     if spec.services and market.steps:
         services = tuple(build_service(table, timeline.values, market.local_time) for table in spec.services)
         market = replace(market, services=services)
@@ -84,14 +85,18 @@ def _timezone(spec: ScenarioFile) -> str | None:
 
 
 def _check_agents(spec: ScenarioFile) -> None:
-    names = Counter(table.name for table in (*spec.generators, *spec.stores, *spec.entrants))
+    names = Counter(
+        table.name for table in (*spec.generators, *spec.consumers, *spec.traders, *spec.stores, *spec.entrants)
+    )
     for name, count in names.items():
         if count > 1:
             raise InputError(f"duplicate name {name!r}: {count} agents have it, and each needs its own.")
         if name in RESERVED_NAMES:
             raise InputError(f"name {name!r} is taken by the result column {name}_mw; choose another.")
     _check_limit(len(names), limits.MAX_AGENTS, "agents")
-    _check_limit(sum(table.blocks for table in spec.generators), limits.MAX_BLOCKS, "blocks")
+    _check_limit(
+        sum(g.blocks for g in spec.generators) + sum(c.blocks for c in spec.consumers), limits.MAX_BLOCKS, "blocks"
+    )
     candidates = len(spec.entrants) + sum(table.invest for table in spec.generators)
     _check_limit(candidates, limits.MAX_ENTRANTS, "entrants and generators with invest")
     if spec.market.load is None and spec.uncertainty.levels_mw is None:
@@ -157,7 +162,8 @@ def _with_generated(
 def _check_series(spec: ScenarioFile, wanted: Sources, timeline: Timeline) -> None:
     stores = len(spec.stores) + len(spec.entrants)
     _check_limit(timeline.steps, limits.MAX_STEPS, "steps")
-    _check_limit(timeline.steps * (len(spec.generators) + stores), limits.MAX_AGENT_STEPS, "steps × agents")
+    bidders = len(spec.generators) + len(spec.consumers) + len(spec.traders)
+    _check_limit(timeline.steps * (bidders + stores), limits.MAX_AGENT_STEPS, "steps × agents")
     _check_limit(timeline.steps * stores, limits.MAX_STORE_STEPS, "steps × stores")
     largest = limits.MAX_MAGNITUDE
     ranges = {"power": (0.0, largest), "share": (0.0, 1.0), "price": (-largest, largest)}

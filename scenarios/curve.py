@@ -52,7 +52,7 @@ def _check_agents(spec: ScenarioFile, table: CurveTable) -> None:
             raise InputError(f"curve.minus: there is no generator {name!r:.100}.{hint}")
         if unused := sorted(generators[name].model_fields_set - MINUS_KEYS):
             raise InputError(f"generators.{name}.{unused[0]}: cannot be set, since [curve] makes this one's offers.")
-    for agent in (*spec.generators, *spec.stores, *spec.entrants):
+    for agent in (*spec.generators, *spec.consumers, *spec.traders, *spec.stores, *spec.entrants):
         if PIECE.fullmatch(agent.name):
             raise InputError(f"name {agent.name!r} is kept for a piece of [curve]; choose another.")
 

@@ -12,7 +12,7 @@ Settings = Mapping[str, Any] | Iterable[str]
 """Dotted keys with their values, or `KEY=VALUE` texts."""
 
 CHANGES = "pathway.changes."
-NAMED_LISTS = ("generators", "stores", "entrants", "services")
+NAMED_LISTS = ("generators", "consumers", "traders", "stores", "entrants", "services")
 ALL_RENEWABLES = "generators.renewables.available_mw.scale"
 """In a calibrated scenario with no generator of that name, it stands for `curve.minus_scale`."""
 

@@ -5,14 +5,18 @@ from dataclasses import replace
 
 import mesa
 
-from agents import Generator, Investor, Outlook, Policy, Storage, SystemOperator
+from agents import Consumer, Generator, Investor, Outlook, Storage, SystemOperator
+from agents.bidder import Bidder
+from agents.desk import Desk
 from agents.mixed_policies import find_schedule
-from agents.policies import POLICIES, policy_of
+from agents.policies import POLICIES, Policies, order_policy_of, policy_of
 from agents.policies.estimating import policy_for
 from agents.policies.first_mw import TINY_MW, FirstMw
 from agents.service_auction import ServiceAuction
+from markets.assets import Plant
 from markets.errors import InputError, suggest
 from markets.market import Market
+from markets.offers import Offers, alike
 from markets.orders import OrderBook
 from markets.schedule import Schedule
 from markets.settlement import Record
@@ -22,10 +26,12 @@ from simulator.progress import Progress, silent
 from simulator.seeds import check_seed
 
 STEPS_PER_REPORT = 4096
+REHEARSALS = 4
+"""How often a run is tried out, to learn what the user's own generators, consumers and traders will order."""
 
 
 class MarketModel(mesa.Model):
-    """A market of generators, stores, an operator and investors. Each `step()` is one auction.
+    """A market of generators, consumers, stores, an operator and investors. Each `step()` is one auction.
 
     `policy` replaces the policy of every store and entrant, and `policies` adds policies of your own by name.
     Entrants start at 0 MW; `build` gives them capacity and starts the run afresh. A model that is not
@@ -38,7 +44,7 @@ class MarketModel(mesa.Model):
         *,
         seed: int = 0,
         policy: str | None = None,
-        policies: Mapping[str, type[Policy]] | None = None,
+        policies: Policies | None = None,
         ready: bool = True,
     ) -> None:
         check_seed(seed)
@@ -54,6 +60,8 @@ class MarketModel(mesa.Model):
         if policy is not None and policy not in known:
             raise InputError(f"--policy: there is no policy {policy!r}.{suggest(str(policy), known)}")
         self.policies = {s.name: policy_of(s, known, self.base) for s in self.base.stores + self.base.entrants}
+        own = ((bidder.name, bidder.policy) for bidder in self.base.bidders if bidder.policy is not None)
+        self.order_policies = {name: order_policy_of(name, wanted, known) for name, wanted in own}
         self.investors = [Investor(self, technology, self.base) for technology in self.base.candidates]
         self._run_seed = seed
         self._cast: list[mesa.Agent] = []
@@ -88,7 +96,24 @@ class MarketModel(mesa.Model):
                 raise InputError(f"build: no entrant or generator with invest is named {name!r}.{suggest(name, known)}")
         for investor in self.investors:
             investor.capacity_mw = float(capacity_mw.get(investor.name, investor.capacity_mw))
-        market = self.market = self.base.built({investor.name: investor.capacity_mw for investor in self.investors})
+        market = self.base.built({investor.name: investor.capacity_mw for investor in self.investors})
+        self._set_up(replace(market, posted={}), schedule)
+        if self.order_policies and (market.stores or market.co2_cap_t is not None):
+            self._rehearse()
+
+    def _rehearse(self) -> None:
+        """Play, and plan again against what the user's own policies ordered, until they order what was expected."""
+        for _ in range(REHEARSALS):
+            self.play()
+            posted: dict[str, Offers] = dict.fromkeys(self.order_policies, ())
+            posted |= {agent.name: agent.desk.offers() for agent in self._bidders if agent.desk}
+            if all(alike(offers, self.market.offers[name]) for name, offers in posted.items()):
+                self._set_up(self.market, self.schedule)
+                return
+            self._set_up(replace(self.market, posted=posted))
+
+    def _set_up(self, market: Market, schedule: Schedule | None = None) -> None:
+        self.market = market
         policies = {store.name: self.policies[store.name] for store in market.trading_stores}
         self.schedule = schedule = schedule or find_schedule(market, policies, self._trial_run)
         outlook = Outlook(market, self._run_seed, policies, schedule)
@@ -96,7 +121,13 @@ class MarketModel(mesa.Model):
         for agent in self._cast:
             agent.remove()
         book = OrderBook()
-        self.generators = [Generator(self, plant, market, book, schedule) for plant in market.plants]
+        own = self.order_policies
+        desks = {b.name: Desk(b, own[b.name], outlook) for b in market.bidders if b.name in own}
+        trials = {name: desks.pop(name) for name, desk in list(desks.items()) if desk.scale < 1}
+        self.generators = [Generator(self, p, market, book, schedule, desks.get(p.name)) for p in market.plants]
+        self.consumers = [Consumer(self, d, market, book, schedule, desks.get(d.name)) for d in market.consumers]
+        others = [Bidder(self, trader.name, market, book, schedule, desks[trader.name]) for trader in market.traders]
+        self._bidders = [*self.generators, *self.consumers, *others]
         self.stores = [
             Storage(self, s, policy_for(s, outlook, policies[s.name]) if s.can_trade else None, market, book)
             for s in market.stores
@@ -104,7 +135,9 @@ class MarketModel(mesa.Model):
         unbuilt = ((unit, self.policies[unit.name]) for unit in self.base.entrants if unit.name not in policies)
         firsts = [FirstMw(unit, outlook, policy) for unit, policy in unbuilt if not policy.needs_schedule]
         self._first_mws = [Storage(self, first.store, first, market, book) for first in firsts]
-        self.traders: list[Generator | Storage] = [*self.generators, *self.stores, *self._first_mws]
+        tried = ((desk.asset, desk) for desk in trials.values())
+        self._first_plants = [Generator(self, p, market, book, schedule, d) for p, d in tried if isinstance(p, Plant)]
+        self.traders: list[Bidder | Storage] = [*self._bidders, *self.stores, *self._first_mws, *self._first_plants]
         self.operator = SystemOperator(self, market, book, schedule.price if schedule else None)
         sellers, forecasts = [*self.stores, *self._first_mws], schedule.service_price if schedule else {}
         self.auctions = [ServiceAuction(self, s, market, sellers, forecasts.get(s.name)) for s in market.services]
@@ -123,7 +156,7 @@ class MarketModel(mesa.Model):
             if self.steps_played % STEPS_PER_REPORT == 0:
                 progress(f"{title}: step {self.steps_played:,} of {self.market.steps:,}")
             self.step()
-        traders: list[Generator | Storage] = [*self.generators, *self.stores]
+        traders: list[Bidder | Storage] = [*self._bidders, *self.stores]
         record = Record(
             market=self.market,
             price=self.operator.price,
@@ -150,7 +183,8 @@ class MarketModel(mesa.Model):
             basis=self.schedule.basis if self.schedule else None,
         )
         used = {s.name: record.refill_cost(s.store, s.initial_stock_mwh - s.stock_mwh) for s in self._first_mws}
-        return replace(record, first_mw_profit={s.name: (s.profit - used[s.name]) / TINY_MW for s in self._first_mws})
+        firsts = {s.name: (s.profit - used[s.name]) / TINY_MW for s in self._first_mws}
+        return replace(record, first_mw_profit=firsts | {g.name: g.profit - g.markup for g in self._first_plants})
 
     def _profits(self) -> dict[str, float]:
         """So far. A first MW stands for its entrant."""
@@ -158,7 +192,7 @@ class MarketModel(mesa.Model):
         return {trader.name: trader.profit for trader in self.traders} | firsts
 
     def _trial_run(self, schedule: Schedule) -> Record:
-        self.build({}, schedule)
+        self._set_up(self.market, schedule)
         return self.play()
 
 

@@ -105,6 +105,31 @@ def products(service, steps, hours):
     return [list(range(first, min(first + length, steps))) for first in range(0, steps, length)]
 
 
+def with_bidders(document, seed, distorted=False):
+    """The same document, with consumers, must-run output, a changing CO2 price and a plant that removes CO2."""
+    rng, load = np.random.default_rng([seed, 2]), np.array(document["market"]["load"])
+
+    def series(low, high):
+        return (
+            5.0 * rng.integers(low // 5, high // 5 + 1, len(load) if rng.random() < 0.6 else None) * np.ones(())
+        ).tolist()
+
+    document["market"]["co2_price"] = series(0, 40)
+    document["consumers"] = [
+        {"name": "electrolyser", "max_mw": series(0, 60), "value": series(0, 80)},
+        {"name": "industry", "max_mw": series(0, 40), "value": 300, "last_block_value": series(20, 60), "blocks": 3},
+    ]
+    chp = {"name": "chp", "capacity_mw": 30, "variable_cost": 40, "last_block_cost": 80, "blocks": 3}
+    chp["must_run_mw"] = np.minimum(series(0, 30), np.maximum(load - 1, 0)).tolist()
+    beccs = {"name": "beccs", "capacity_mw": 15, "variable_cost": 90, "co2_t_per_mwh": -0.8}
+    document["generators"] += [chp, beccs]
+    for plant in document["generators"][1:] if distorted else ():
+        plant |= {"markup": series(0, 30), "subsidy_per_mwh": series(0, 10)}
+    for store in document["stores"] + document["entrants"] if distorted else ():
+        store["tariff"] = float(rng.choice([0, 5]))
+    return document
+
+
 def efficiencies(store):
     each = store.get("round_trip_efficiency", 1) ** 0.5
     return store.get("charge_efficiency", each), store.get("discharge_efficiency", each)
@@ -139,7 +164,7 @@ class PlainProgram:
 
 
 def least_cost(document, one_way=False, products=products):
-    """The least total cost with tariffs, or None if infeasible. With `one_way` it is an integer program."""
+    """The least total cost on offers, or None if infeasible. With `one_way` it is an integer program."""
     market, lp = document["market"], PlainProgram()
     load = np.array(market["load"], float)
     steps, h = len(load), market.get("step_minutes", 60) / 60
@@ -152,6 +177,9 @@ def least_cost(document, one_way=False, products=products):
             offers = [(lp.variable(price * (k + 1) / blocks * h * len(product), mw / blocks), 1) for k in range(blocks)]
             auctions.append((service, product, mw, offers))
 
+    def each(table, key):
+        return np.broadcast_to(table.get(key, 0), steps)
+
     def size(table, given):
         capacity = lp.variable(table.get("fixed_cost_per_mw_year", 0) * steps * h / 8760)
         low, high = (table.get("min_mw", 0), table.get("max_mw", np.inf)) if given is None else (given, given)
@@ -163,12 +191,22 @@ def least_cost(document, one_way=False, products=products):
         share = np.broadcast_to(plant.get("available_mw", plant.get("availability", 1)), steps)
         first, blocks = np.broadcast_to(plant.get("variable_cost", 0), steps), plant.get("blocks", 1)
         co2 = plant.get("co2_t_per_mwh", 0)
+        shift = each(market, "co2_price") * co2 + each(plant, "markup") - each(plant, "subsidy_per_mwh")
         for t in range(steps):
             for cost in np.linspace(first[t], plant.get("last_block_cost", first[t]), blocks):
-                output = lp.variable((cost + market.get("co2_price", 0) * co2) * h)
+                output = lp.variable((cost + shift[t]) * h)
                 lp.require([(output, 1), (capacity, -share[t] / blocks)], high=0)
                 balance[t].append((output, 1))
                 emissions.append((output, co2 * h))
+            if "must_run_mw" in plant:
+                lp.require(balance[t][-blocks:], low=each(plant, "must_run_mw")[t])
+
+    for buyer in document.get("consumers", []):
+        blocks, first = buyer.get("blocks", 1), each(buyer, "value")
+        last = each(buyer, "last_block_value") if blocks > 1 else first
+        for t in range(steps):
+            for value in np.linspace(first[t], last[t], blocks):
+                balance[t].append((lp.variable(-value * h, each(buyer, "max_mw")[t] / blocks), -1))
 
     for store in document.get("stores", []) + document.get("entrants", []):
         scale = size(store, None if "hours" in store else 1)

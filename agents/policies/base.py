@@ -8,7 +8,8 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from markets.assets import Floats, Store
+from markets.assets import Floats, Plant, Store
+from markets.consumers import Connection, Demand
 from markets.market import Market
 from markets.orders import Bid, BidCurve, Notice, Offer, Tender
 from markets.schedule import Schedule
@@ -18,7 +19,7 @@ Shared = TypeVar("Shared")
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """What stores are told before a run. It holds the whole run's series: a blind policy must not read ahead."""
+    """What agents are told before a run. It holds the whole run's series: a blind policy must not read ahead."""
 
     market: Market
     seed: int
@@ -33,8 +34,8 @@ class Outlook:
         """The market as plants bid in it: any permit price is part of its CO2 price."""
         return self.market.with_permits(self.schedule.permit_price if self.schedule else 0.0)
 
-    def rng(self, store: Store) -> np.random.Generator:
-        """Random numbers that depend on the seed and on the store's name alone."""
+    def rng(self, store: Store | Plant | Demand | Connection) -> np.random.Generator:
+        """Random numbers that depend on the seed and on the agent's name alone."""
         return np.random.default_rng([self.seed, *store.name.encode()])
 
     def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:

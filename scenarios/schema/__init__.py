@@ -6,6 +6,7 @@ from pydantic import Field
 
 from scenarios import limits
 from scenarios.schema.base import Amount, Number, Positive, Share, Table, Whole
+from scenarios.schema.consumers import ConsumerTable, TraderTable
 from scenarios.schema.costs import InvestmentTable
 from scenarios.schema.curve import CurveTable
 from scenarios.schema.generators import CommitmentTable, GeneratorTable
@@ -19,6 +20,7 @@ from scenarios.schema.stores import EntrantTable, StorageTable, StoreTable
 __all__ = [
     "Amount",
     "CommitmentTable",
+    "ConsumerTable",
     "CurveTable",
     "EntrantTable",
     "EntryTable",
@@ -40,6 +42,7 @@ __all__ = [
     "StorageTable",
     "StoreTable",
     "Table",
+    "TraderTable",
     "UncertaintyTable",
     "Whole",
 ]
@@ -52,6 +55,8 @@ class ScenarioFile(Table):
     description: str = Field("", max_length=2000, description="A line shown above the results.")
     market: MarketTable
     generators: list[GeneratorTable] = Field([], max_length=limits.MAX_AGENTS)
+    consumers: list[ConsumerTable] = Field([], max_length=limits.MAX_AGENTS)
+    traders: list[TraderTable] = Field([], max_length=limits.MAX_AGENTS)
     stores: list[StoreTable] = Field([], max_length=limits.MAX_AGENTS)
     entrants: list[EntrantTable] = Field([], max_length=limits.MAX_ENTRANTS)
     services: list[ServiceTable] = Field([], max_length=limits.MAX_SERVICES)

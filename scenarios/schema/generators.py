@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from scenarios import limits
-from scenarios.schema.base import Amount, Named, Positive, Table, Whole
+from scenarios.schema.base import Amount, Named, Number, Positive, Table, Whole
 from scenarios.schema.costs import OF_ENTRY, SIDES, InvestmentTable
 from scenarios.schema.series import Series
 
@@ -43,7 +43,11 @@ class GeneratorTable(InvestmentTable, Named):
     last_block_cost: Series | None = Field(None, description="Per MWh; blocks between are evenly spaced in cost.")
     blocks: Whole = Field(1, ge=1, le=limits.MAX_BLOCKS, description="Number of equal blocks.")
     cost_shift: Series | None = Field(None, description="Per MWh, added to every block.")
-    co2_t_per_mwh: Amount = Field(0.0, description="Emissions.")
+    must_run_mw: Series | None = Field(None, description="So much of its cheapest output is offered at `price_floor`.")
+    markup: Series | None = Field(None, description="Per MWh, added to its offers. It is no cost.")
+    subsidy_per_mwh: Series | None = Field(None, description="Paid on what it sells, and so taken off its offers.")
+    policy: str | None = Field(None, description="The name of your own `OrderPolicy`, from Python.")
+    co2_t_per_mwh: Number = Field(0.0, description="Emissions. Below zero, it earns the price of what it removes.")
     fixed_cost_per_mw_year: Amount = Field(0.0, description="Annuity and upkeep.")
     invest: bool = Field(False, description="Free entry chooses the capacity. A stated `false` alone means 0 MW.")
     commitment: CommitmentTable | None = Field(None, description="Limits of one plant, for `plan`.")

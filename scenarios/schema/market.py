@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from scenarios.schema.base import Amount, Positive, Table
+from scenarios.schema.base import Number, Positive, Table
 from scenarios.schema.series import Day, Series
 
 
@@ -25,4 +25,9 @@ class MarketTable(Table):
     until: Day | None = Field(
         None, description="The last year, month or day to play. Gaps outside these two do no harm."
     )
-    co2_price: Amount = Field(0.0, description="Per tonne; added to each generator's offers.")
+    co2_price: Series = Field(0.0, description="Per tonne; added to each generator's offers.")
+    price_floor: Number | None = Field(
+        None,
+        description="The price at which `must_run_mw` is offered; it limits no other price. By default −500, or below "
+        "every other offer if one is lower.",
+    )

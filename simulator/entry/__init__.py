@@ -39,7 +39,7 @@ def search_for(model: MarketModel, max_rounds: int, progress: Progress) -> Searc
                 f"regulation.capacity_payment_per_mw_year: covers the whole fixed cost of {investor.name}, "
                 "so entry would never stop. Lower the payment, or give it a max_mw."
             )
-    if all(policy is Foresight for policy in model.policies.values()):
+    if all(policy is Foresight for policy in model.policies.values()) and not model.order_policies:
         return CuttingPlanes(model, max_rounds, progress)
     from simulator.entry.secant import Secants  # it imports SciPy's optimizers, which foresight does without
 

@@ -79,7 +79,8 @@ class Secants(Search):
     def _foreseen(self, held_mw: Mapping[str, float]) -> Outcome:
         """The equilibrium if every store had foresight, or else nothing built."""
         if self._guide is None:
-            model = MarketModel(emptied(self.model.base, self._blind), policy="foresight", ready=False)
+            usual = emptied(self.model.base, self._blind).without_own_policies()
+            model = MarketModel(usual, policy="foresight", ready=False)
             self._guide = CuttingPlanes(
                 model, GUIDE_ROUNDS, lambda line: self.progress(f"With foresight first. {line}")
             )
@@ -91,6 +92,7 @@ class Secants(Search):
     def _with_foresight_alone(self, held_mw: Mapping[str, float]) -> Outcome | None:
         """Where no store without foresight stands or wants to enter, the answer is exact, jumps and all."""
         stands = any(store.name in self._blind for store in self.model.base.trading_stores)
+        stands = stands or bool(self.model.order_policies)
         if stands or any(mw for name, mw in zip(self._names, self._floor, strict=True) if name in self._blind):
             return None
         held_mw = {**held_mw, **{name: 0.0 for name in self._names if name in self._blind}}
@@ -105,7 +107,7 @@ class Secants(Search):
         self.model.build(capacity_mw, schedule)
         record, investors = self.model.play(), self.model.investors
         outlay = sum(investor.hurdle_per_mw_year * investor.capacity_mw for investor in investors)
-        cost = record.system_cost + record.stock_used_value() + outlay * record.market.years
+        cost = record.offered_cost + record.stock_used_value() + outlay * record.market.years
         return Outcome(dict(capacity_mw), {i.name: i.observe(record) for i in investors}, cost, blend=Blend((record,)))
 
     def _trial(self, outcome: Outcome) -> Trial:

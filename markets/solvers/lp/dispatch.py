@@ -58,6 +58,6 @@ def _idle(store: Store, market: Market, price: Floats) -> StorePlan:
 
 def _cost(market: Market, merit_order: MeritOrder, plans: Mapping[str, StorePlan]) -> float:
     *output_mw, lost_mw = merit_order.output_mw(-sum((plan.net_mw for plan in plans.values()), np.zeros(market.steps)))
-    plants = sum(p.running_cost(mw, market.co2_price).sum() for p, mw in zip(market.plants, output_mw, strict=True))
+    plants = sum(p.running_cost(mw, market.co2_price).sum() for p, mw in zip(market.offered, output_mw, strict=True))
     stores = sum(plans[store.name].outlay(store) for store in market.stores)
     return float(plants + stores + market.scarcity_price * lost_mw.sum()) * market.step_hours

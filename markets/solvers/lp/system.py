@@ -26,7 +26,7 @@ class System:
     """Minimize fixed, variable and start costs plus lost load, over a market that has the horizon's steps.
 
     Plants that nothing but their cost ties to the rest are pooled with lost load into one supply curve, cut to the
-    reach of the stores. Under a CO2 cap or with reserves, the pool is lost load alone.
+    reach of the stores. Under a CO2 cap or with reserves, the pool is lost load and consumers alone.
     """
 
     def __init__(self, market: Market, horizon: Horizon, rule: ReserveRule | None) -> None:
@@ -38,13 +38,17 @@ class System:
         standing = [plant for plant in market.plants if plant.invest or plant.capacity_mw > 0]
         apart = [plant for plant in standing if linked or plant.invest or plant.commitment]
         stores = [store for store in market.stores if store.can_trade]
-        self._pooled = tuple(plant for plant in standing if not (linked or plant.invest or plant.commitment))
-        self._pool = MeritOrder(replace(market, plants=self._pooled))
+        self._pooled = replace(market, plants=tuple(plant for plant in standing if plant not in apart))
+        self._pool = MeritOrder(self._pooled)
         supply = self._pool.residual_supply(
             np.inf if market.entrants else sum(store.charge_mw for store in stores),
             np.inf if market.entrants or apart else sum(store.discharge_mw for store in stores),
         )
         self.balance, self.stairs = add_supply(self.program, horizon, supply)
+        self.lost_hours = (supply.price == market.scarcity_price) * np.repeat(horizon.hours, np.diff(supply.start))
+        """For each stair of lost load, the hours that it stands for."""
+        if (market.entrants or apart) and (idle := float(self._pooled.idle_cost @ horizon.hours)):
+            self.program.columns(1, cost=-idle, lower=1.0, upper=1.0)  # a gap is a share of the true cost
         self._reserves = Reserves(self.program, rule, market.load_mw) if rule else None
         self.services = Services(self.program, horizon, market.services)
         self.plants = [self._add_plant(plant) for plant in apart]
@@ -71,14 +75,14 @@ class System:
         return found
 
     def output_mw(self, solution: Solution) -> tuple[dict[str, Floats], Floats]:
-        """Each plant's output, and lost load."""
+        """Each plant's and consumer's net injection, and lost load."""
         values, nothing = solution.values, np.zeros(self.horizon.steps)
         output = {columns.plant.name: values[columns.output].sum(axis=0) for columns in self.plants}
         stored = sum((values[columns.charge] - values[columns.discharge] for columns in self.stores), nothing)
         *pooled, lost_mw = self._pool.output_mw(stored - sum(output.values(), nothing))
-        output |= {plant.name: mw for plant, mw in zip(self._pooled, pooled, strict=True)}
+        output |= self._pooled.net_mw(pooled)
         lost_mw[lost_mw < 1e-9 * self.market.load_mw] = 0.0
-        return {plant.name: output.get(plant.name, nothing) for plant in self.market.plants}, lost_mw
+        return {bidder.name: output.get(bidder.name, nothing) for bidder in self.market.bidders}, lost_mw
 
     def variable_cost(self, plant: Plant, output_mw: Floats, solution: Solution) -> float:
         """With `co2_price`. A committed plant's blocks are those of the units that run."""
@@ -117,6 +121,10 @@ class System:
             available = plant.available_mw if size is None else plant.availability
             limit(program, horizon.steps, [(1.0, output), *up], available, size)
             program.rows(horizon.steps, (-1.0, output), *down, upper=0.0)
+        if plant.must_run_mw is not None:  # as in the auction, it gives way at the floor
+            unsold = program.columns(horizon.steps, np.maximum(cost[0] - plant.price_floor * horizon.hours, 0.0))
+            spare = ((-1.0, held) for _, held in down)
+            program.rows(horizon.steps, (1.0, output), (1.0, unsold), *spare, lower=plant.must_run_mw)
         return PlantColumns(plant, output, fleet)
 
     def _add_store(self, store: Store, size: Ints | None) -> StoreColumns:

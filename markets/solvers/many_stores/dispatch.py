@@ -42,7 +42,7 @@ class Solved:
     market: Market
     schedule: Schedule
     output_mw: Floats
-    """By (plant, step), with lost load as the last row."""
+    """By (offer, step), with lost load as the last row."""
 
     @classmethod
     def of(
@@ -56,7 +56,7 @@ class Solved:
     ) -> Self:
         """Let the plants serve load and these plans in merit order, and count the cost."""
         output_mw = MeritOrder(market, permit_price).output_mw(net_demand_mw(plans.values(), market.steps))
-        plants = zip(market.plants, output_mw, strict=False)
+        plants = zip(market.offered, output_mw, strict=False)
         per_hour = sum(plant.running_cost(mw, market.co2_price).sum() for plant, mw in plants)
         per_hour += sum(plans[store.name].outlay(store) for store in market.trading_stores)
         for service in market.services:
@@ -68,7 +68,7 @@ class Solved:
 
     @property
     def co2_t(self) -> float:
-        rates = np.array([plant.co2_t_per_mwh for plant in self.market.plants])
+        rates = np.array([plant.co2_t_per_mwh for plant in self.market.offered])
         return float(rates @ self.output_mw[:-1].sum(axis=1)) * self.market.step_hours
 
     @property
@@ -84,8 +84,7 @@ class Solved:
         price = np.clip(
             price, *clearing_range(self.market, supply, self.schedule.plans.values(), QUANTITY_TOLERANCE / 2)
         )
-        by_plant = {plant.name: mw for plant, mw in zip(self.market.plants, self.output_mw, strict=False)}
-        plans = None if self.market.co2_cap_t is None else by_plant
+        plans = None if self.market.co2_cap_t is None else self.market.net_mw(self.output_mw)
         cleared = dict(service_price or self.schedule.service_price)
         for service in self.market.services:
             stored_mw = service_mw(self.schedule.plans.values(), service.name, self.market.steps)
@@ -105,7 +104,7 @@ def clearing_range(
     market: Market, supply: ResidualSupply, plans: Collection[StorePlan], slack: float
 ) -> tuple[Floats, Floats]:
     """The prices at which plants meet load and these plans, give or take a share `slack` of all bids."""
-    bids_mw = sum((plan.charge_mw for plan in plans), market.load_mw)
+    bids_mw = sum((plan.charge_mw for plan in plans), market.demand_mw)
     return supply.price_range(net_demand_mw(plans, market.steps), slack * bids_mw)
 
 

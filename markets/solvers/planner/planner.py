@@ -198,7 +198,7 @@ def _shed_for_cap_mwh(system: System, relaxation: Solution, permit_price: float,
     for capped in (True, False):
         solver = clock.solver(system, "Checking whether the CO2 cap can be met without shedding load")
         cost = np.zeros(len(solver.cost))
-        cost[system.stairs] = hours  # under a cap, lost load is each step's only stair
+        cost[system.stairs] = system.lost_hours
         solver.set_cost(cost)
         if not capped:
             solver.drop_row(system.cap_row)

@@ -17,11 +17,11 @@ class Replay:
 
 def replay(built: Market, weeks: Weeks, permit_price: float) -> Replay:
     """`built` has every step. Under a CO2 cap, tonnes count at its shadow price, since the cap is the whole year's."""
-    built = replace(built, co2_price=built.co2_price + permit_price, regulation=Regulation())
+    built = replace(built.with_permits(permit_price), regulation=Regulation())
     alone = (replace(weeks, first_steps=first[None]).cut(built) for first in weeks.first_steps)
     cost = lost_mwh = 0.0
     for market, weight in ((built, 1.0), *zip(alone, -weeks.weights, strict=True)):
         solved = solve_convex(market, 0.0, {})
-        cost += weight * solved.schedule.cost
+        cost += weight * (solved.schedule.cost - float(market.idle_cost.sum()) * market.step_hours)
         lost_mwh += weight * float(solved.output_mw[-1].sum()) * market.step_hours
     return Replay(float(cost), float(lost_mwh))

@@ -106,10 +106,13 @@ def cost_series(market: Market) -> Floats:
     shapes: dict[bytes, Floats] = {}
     if np.ptp(bill := sum((s.price * s.requirement_mw for s in market.services), np.zeros(1))):
         shapes[b"services"] = bill / bill.mean()
-    for plant in sorted(market.plants, key=lambda plant: (not plant.invest, -plant.capacity_mw)):
+    for plant in sorted(market.offered, key=lambda plant: (not plant.invest, -plant.capacity_mw)):
         first = plant.variable_cost + market.co2_price * plant.co2_t_per_mwh
         mean_cost = first + plant.block_increment * (plant.blocks - 1) / 2
-        for series in (mean_cost, *([plant.availability] if plant.invest and not plant.renewable else [])):
+        for series in (
+            mean_cost,
+            *([plant.availability] if plant.is_bid or (plant.invest and not plant.renewable) else []),
+        ):
             if np.ptp(series) and len(shapes) < MOST_COST_SERIES:
                 shape = series / np.abs(series).mean()
                 shapes[shape.round(6).tobytes()] = shape

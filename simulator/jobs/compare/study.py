@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from agents import Policy
-from agents.policies import POLICIES, policy_of
+from agents import OrderPolicy
+from agents.policies import POLICIES, Policies, policy_of
 from markets.errors import InputError, NoAnswerError, naming
 from markets.market import Market
 from markets.settlement import Record
@@ -38,7 +38,7 @@ def compare(
     scenario: Scenario,
     *,
     entry: bool = True,
-    policies: Mapping[str, type[Policy]] | None = None,
+    policies: Policies | None = None,
     seed: int = 0,
     progress: Progress = silent,
 ) -> CompareResult:
@@ -62,7 +62,7 @@ def compare(
         summary={
             NO_STORAGE: rows[NO_STORAGE],
             "policies": {name: row for name, row in rows.items() if name != NO_STORAGE},
-            "left_out": [name for name in known if name not in records],
+            "left_out": [name for name in _of_stores(known) if name not in records],
             "capacity_mw": capacity_mw,
             "run": {**run, "settings": scenario.settings},
         },
@@ -77,10 +77,13 @@ def compare(
 
 
 def _play_all(
-    scenario: Scenario, entry: bool, known: Mapping[str, type[Policy]], seed: int, progress: Progress
+    scenario: Scenario, entry: bool, known: Policies, seed: int, progress: Progress
 ) -> tuple[dict[str, Record], list[str]]:
     def foreseen(market: Market, title: str) -> Record:
-        model = MarketModel(market, seed=seed, policy="foresight", ready=not (entry and market.candidates))
+        own = {**known, "foresight": POLICIES["foresight"]}
+        model = MarketModel(
+            market, seed=seed, policy="foresight", policies=own, ready=not (entry and market.candidates)
+        )
         return play_out(model, scenario.spec.entry, progress, title).main
 
     first = foreseen(scenario.market, "Policy foresight")
@@ -89,7 +92,7 @@ def _play_all(
         raise InputError(f"there is no store to compare the policies on. {why} one under [[stores]].")
     bare = foreseen(replace(scenario.market, stores=(), entrants=()), "Without storage")
     records, notices = {NO_STORAGE: bare}, list(about_inflow(first.market))
-    for name in known:
+    for name in _of_stores(known):
         policy_of(replace(first.market.stores[0], policy=name), known, first.market)
         try:
             if known[name] is POLICIES["foresight"]:
@@ -105,6 +108,12 @@ def _play_all(
     if entry and scenario.market.candidates:
         notices.append("Every policy runs the capacities that enter under foresight; `run --policy` finds its own.")
     return records, notices
+
+
+def _of_stores(known: Policies) -> list[str]:
+    return [
+        name for name, policy in known.items() if not (isinstance(policy, type) and issubclass(policy, OrderPolicy))
+    ]
 
 
 def _cost_aside_from_stores(record: Record) -> float:

@@ -48,7 +48,7 @@ class Played:
         if found := weather.by_weather(blend, model.investors):
             self.years[year]["weather"] = found
         self.shapes[year] = blend.mean(_daily_shape)
-        self.doubts[year] = [*doubts, *status.regret_doubts(accounts, model.policies)]
+        self.doubts[year] = [*doubts, *status.regret_doubts(accounts, model.policies, list(model.order_policies))]
 
     def profit(self, name: str) -> Floats:
         """Per MW that stands, by year."""

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from agents import Policy
+from agents.policies import Policies
 from markets.errors import InputError, NoAnswerError, naming
 from markets.market import Market
 from scenarios import Scenario
@@ -43,7 +43,7 @@ def pathway(
     *,
     entry: bool = True,
     policy: str | None = None,
-    policies: Mapping[str, type[Policy]] | None = None,
+    policies: Policies | None = None,
     seed: int = 0,
     progress: Progress = silent,
 ) -> PathwayResult:

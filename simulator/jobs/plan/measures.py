@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from markets.assets import HOURS_PER_YEAR, Floats, Plant, Store
+from markets.consumers import Demand
 from markets.inflow import spill_mw
 from markets.market import Market
 from markets.solvers.lp.commitment import fitted_unit
@@ -21,8 +22,9 @@ DURATION_POINTS = 201
 
 
 def mix(plan: Expansion) -> pd.DataFrame:
-    """A row for each generator and store. `energy_share` is of load; a store's is minus its losses, plus any inflow."""
+    """A row for each agent. `energy_share` is of load; a store's is minus its losses, plus any inflow."""
     rows = [_plant_row(plan, plant) for plant in plan.market.plants]
+    rows += [_consumer_row(plan, demand) for demand in plan.market.consumers]
     rows += [_store_row(plan, store) for store in plan.market.stores]
     return pd.DataFrame(rows, columns=MIX_COLUMNS).astype(dict.fromkeys(MIX_COLUMNS[2:], float))
 
@@ -119,6 +121,14 @@ def _plant_row(plan: Expansion, plant: Plant) -> dict[str, Any]:
         unit, starts = fitted_unit(plant), float(plan.starts[plant.name] @ hours) / plan.horizon.step_hours
         row |= {"plants": plant.capacity_mw / unit.unit_mw, "starts": starts, "start_cost": starts * unit.start_cost}
     return row
+
+
+def _consumer_row(plan: Expansion, demand: Demand) -> dict[str, Any]:
+    """Its output is negative, and so is its cost: the worth of what it takes."""
+    hours, net_mw, most_mw = plan.horizon.hours, plan.output_mw[demand.name], float(demand.max_mw.max())
+    row = _row(plan, Plant(demand.name, most_mw, demand.value), most_mw, -float(net_mw @ hours), float(net_mw @ hours))
+    cost = -float(demand.worth(-net_mw) @ hours)
+    return row | {"kind": "consumer", "output_mwh": -row["output_mwh"], "variable_cost": cost}
 
 
 def _store_row(plan: Expansion, store: Store) -> dict[str, Any]:

@@ -50,7 +50,7 @@ def report(result: Result) -> Report:
 
 def _cast(mix: "pd.DataFrame") -> Cast:
     kinds = (mix[mix["kind"] != "store"], mix[mix["kind"] == "store"])
-    return cast_of(*(rows.groupby("technology", sort=False)["output_mwh"].max().to_dict() for rows in kinds))
+    return cast_of(*(rows.groupby("technology", sort=False)["output_mwh"].max().abs().to_dict() for rows in kinds))
 
 
 def _key_figures(summary: Summary) -> list[KeyFigure]:

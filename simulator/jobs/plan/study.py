@@ -22,6 +22,7 @@ from scenarios.schema import PlanningTable
 from simulator.jobs.plan import measures as plan_measures
 from simulator.jobs.plan import wording as plan_wording
 from simulator.jobs.plan.cases import Case, case_tables, variants
+from simulator.jobs.run.findings.bidders import unsold_notice
 from simulator.output.result import Result
 from simulator.progress import Progress, silent
 from simulator.seeds import check_seed
@@ -63,7 +64,7 @@ def plan(
     check_seed(seed)
     if not isinstance(co2_caps, Iterable) or isinstance(co2_caps, str):
         raise InputError(f"co2_caps: needs a list of caps, as in [None, 200, 50], not {co2_caps!r:.60}.")
-    market, planning = _without_tariffs(scenario.market), scenario.spec.planning
+    market, planning = scenario.market.undistorted(), scenario.spec.planning
     if convex:
         planning = planning.model_copy(update={"weeks": None, "reserves": False})
         market = replace(market, plants=tuple(replace(plant, commitment=None) for plant in market.plants))
@@ -83,7 +84,8 @@ def plan(
     summary = {"scenario": scenario.name, **plan_measures.measures(best, gap)}
     tables = {"mix": plan_measures.mix(best), "hourly": plan_measures.hourly(best, market, weeks)}
     notices = [*scenario.notices, *plan_wording.about_inputs(market, weeks)]
-    notices += plan_wording.about_tariffs(scenario.market)
+    notices += plan_wording.about_distortions(scenario.market)
+    notices += unsold_notice(best.market, best.output_mw, best.horizon.hours)
     notices += plan_wording.about_answer(best, summary, gap)
     if reserves:
         summary["reserves"] = vars(reserves)
@@ -107,14 +109,13 @@ def plan(
     )
 
 
-def _without_tariffs(market: Market) -> Market:
-    stores, entrants = (tuple(replace(s, tariff=0.0) for s in group) for group in (market.stores, market.entrants))
-    return replace(market, stores=stores, entrants=entrants)
-
-
 def _check(scenario: Scenario, gap: float, seconds: float | None, caps: Sequence[float | None], steps: int) -> None:
     if scenario.market.steps == 0:
         raise InputError(f"{scenario.source}: market.load: is required by plan. Only markov can do without it.")
+    for trader in scenario.market.traders:
+        raise InputError(
+            f"{scenario.source}: traders.{trader.name}: only its policy knows its costs, so no planner can."
+        )
     if not 0 <= gap < 1:
         raise InputError(f"--gap: must be a fraction from 0 to below 1, not {gap:g}. For 0.5%, write 0.005.")
     if seconds is not None and not seconds > 0:

@@ -80,9 +80,10 @@ def about_inputs(market: Market, weeks: Weeks | None) -> Iterator[str]:
         yield f"No stock passes between representative weeks, which may undervalue {', '.join(names)}."
 
 
-def about_tariffs(market: Market) -> Iterator[str]:
-    if names := [store.name for store in (*market.stores, *market.entrants) if store.tariff]:
-        yield f"A tariff is a transfer and no cost, so the planner leaves out that of {some_of(names)}."
+def about_distortions(market: Market) -> Iterator[str]:
+    for key, names in market.distortions.items():
+        what = "moves offers and is" if key == "policy" else "is a transfer and"
+        yield f"A {key} {what} no cost, so the planner leaves out that of {some_of(names)}."
 
 
 def _is_slow(store: Store) -> bool:

@@ -37,7 +37,12 @@ def report(result: "RunResult") -> Report:
             report_welfare.regulation_section(summary),
             Section(
                 "Checks and accounts",
-                [report_accounts.checks(summary), report_accounts.accounts(summary), report_accounts.water(summary)],
+                [
+                    report_accounts.checks(summary),
+                    report_accounts.accounts(summary),
+                    report_accounts.payments(summary),
+                    report_accounts.water(summary),
+                ],
             ),
             _repeat(result),
         ],
@@ -46,8 +51,8 @@ def report(result: "RunResult") -> Report:
 
 def _cast(result: "RunResult") -> Cast:
     agents = result.summary["agents"]
-    sizes = ({n: a["sold_mwh"] for n, a in agents.items() if a["kind"] == kind} for kind in ("generator", "store"))
-    generators, stores = sizes
+    stores = {name: agent["sold_mwh"] for name, agent in agents.items() if agent["kind"] == "store"}
+    generators = {n: a["sold_mwh"] + a.get("bought_mwh", 0.0) for n, a in agents.items() if n not in stores}
     if not (pieces := curve_pieces(result.scenario)) or CURVE_LABEL in generators:
         return cast_of(generators, stores)
     generators[CURVE_LABEL] = sum(generators.pop(name, 0.0) for name in pieces)

@@ -9,6 +9,18 @@ from simulator.output.wording import counted, figure, money, percent
 
 Summary = dict[str, Any]
 
+PARTIES = {
+    "load": "Load",
+    "consumers": "Consumers beside the load",
+    "traders": "Traders",
+    "generators": "Generators",
+    "stores": "Stores",
+    "service_providers": "Other providers of services",
+    "subsidy_payer": "Payer of subsidies",
+    "grid": "Grid tariffs",
+    "permit_seller": "Permit sales",
+}
+
 
 def length(summary: Summary) -> str:
     hours = summary["steps"] * summary["step_minutes"] / 60
@@ -28,6 +40,9 @@ def totals(summary: Summary, cases: tuple[str, str] | None, fitted: bool) -> Tab
     }
     rows = [[title, *(figure(case["price"][key]) for case in shown.values())] for key, title in prices.items()]
     caption = f"Over {length(summary)}. System cost is variable cost and lost load; total cost adds fixed costs."
+    if any(agent["kind"] == "consumer" for agent in summary["agents"].values()):
+        sums["consumer_payment"] = "Load pays"
+        caption += " The worth of what consumers buy beside the load is taken off both."
     if fitted:
         del sums["system_cost"], sums["total_cost"]
         caption = f"Over {length(summary)}. Supply is a fitted curve, which tells changes in cost but not its level."
@@ -53,6 +68,8 @@ def checks(summary: Summary) -> Table:
         rows.append(["Cost above the LP that may charge and discharge at once", money(found["gap_to_lp"])])
     if planner := summary.get("planner"):
         rows.append([f"Total cost above the planner's {money(planner['total_cost'])}", percent(planner["gap"])])
+        if keys := planner.get("distortions"):
+            rows.append([f"The same as a sum; the planner has no {' or '.join(keys)}", money(planner["excess_cost"])])
         if (own_gap := planner["own_gap"]) is None:
             rows.append(["Cost that the planner leaves out, since its stores burn energy", "unknown"])
         elif own_gap > 1e-6:
@@ -67,7 +84,7 @@ def accounts(summary: Summary) -> Table:
             name,
             f"store, {agent['policy']}" if agent["kind"] == "store" else agent["kind"],
             figure(agent["power_mw"]),
-            money(agent["sold_mwh"]),
+            money(agent["sold_mwh"] - agent.get("bought_mwh", 0.0)),
             figure(agent["capture_price"]) if agent["sold_mwh"] > 1e-6 else "–",
             *(money(np.round(agent[key], 1)) for key in ("profit", "net_profit")),
         ]
@@ -75,7 +92,19 @@ def accounts(summary: Summary) -> Table:
     ]
     header = ["Agent", "Kind", "MW", "Sold, MWh", "Mean price got", "Profit", "Net profit"]
     caption = "Profit is revenue less variable cost. Net profit adds any capacity payment and takes off fixed cost."
+    if any("bought_mwh" in agent for agent in summary["agents"].values()):
+        caption += " A consumer's sales are negative, and its profit is the worth of what it buys less the price."
     return Table("Each agent's account", caption, header, rows, text_columns=2, wide=True)
+
+
+def payments(summary: Summary) -> Table | None:
+    if not (paid := summary.get("payments")):
+        return None
+    rows = [[PARTIES[party], money(amount, signed=True)] for party, amount in paid.items() if abs(amount) > 1e-6]
+    caption = "What each receives, less what it pays, for power and in transfers. They sum to zero."
+    if markups := sum(agent.get("markup", 0.0) for agent in summary["agents"].values()):
+        caption += f" Of what generators receive, {money(markups)} is their markup."
+    return Table("Who pays whom", caption, ["", "Over the run"], rows, brief=True)
 
 
 def water(summary: Summary) -> Table | None:

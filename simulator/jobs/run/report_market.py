@@ -31,7 +31,7 @@ def price_duration(after: Record, before: Record | None, cases: Cases) -> Chart:
 def merit_order(record: Record, cast: Cast) -> Chart | None:
     market = record.market
     groups = {name: number for number, group in enumerate(cast.generators) for name in group.members}
-    plants = [plant for plant in market.plants if plant.available_mw.any()]
+    plants = [plant for plant in market.offered if plant.available_mw.any() and not plant.is_bid]
     if not plants:
         return None
     most = min(MOST_BLOCKS_PER_PLANT, max(2, MOST_BLOCKS // len(plants)))
@@ -53,7 +53,7 @@ def merit_order(record: Record, cast: Cast) -> Chart | None:
         showlegend=True,
     )
     carbon = ", with the price of CO2" if market.co2_price + record.permit_price else ""
-    caption = f"Each generator at its mean availability and mean cost{carbon}."
+    caption = f"Each generator at its mean availability and mean offer{carbon}."
     return Chart("merit_order", "The merit order: offers from cheapest to dearest", caption, figure)
 
 

@@ -17,6 +17,8 @@ Party = tuple[str, float, str]
 
 MOST_ROWS = 8
 MOST_PARTIES = 6
+KINDS = ("generators", "flexible_consumers", "traders", "stores")
+PURSES = {"permit_revenue": "Permit sales", "subsidy_payer": "Payer of subsidies", "tariff_revenue": "Grid tariffs"}
 
 
 def welfare_section(summary: Summary, cases: tuple[str, str] | None, cast: Cast) -> Section:
@@ -37,9 +39,9 @@ def welfare_section(summary: Summary, cases: tuple[str, str] | None, cast: Cast)
 
 def _parties(welfare: Summary, cast: Cast) -> list[Party]:
     """From the largest gain down."""
-    gains = {**welfare["generators"], **welfare["stores"]}
+    gains = {name: gain for kind in KINDS for name, gain in welfare.get(kind, {}).items()}
     parties = [(group.label, group.total(gains), group.colour) for group in cast.groups]
-    parties += [("Permit sales", welfare["permit_revenue"], MUTED)] if welfare["permit_revenue"] else []
+    parties += [(title, welfare[key], MUTED) for key, title in PURSES.items() if welfare.get(key)]
     return sorted([("Consumers", welfare["consumers"], MUTED), *parties], key=lambda party: -party[1])
 
 

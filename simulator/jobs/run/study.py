@@ -1,14 +1,12 @@
 """The main job: play the market, let entrants in until their profit is gone, and say what that did."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from agents import Policy
-from agents.policies import POLICIES
+from agents.policies import POLICIES, Policies
 from markets.errors import naming
 from markets.market import Market
 from markets.settlement import Record
@@ -16,7 +14,7 @@ from scenarios import Scenario
 from scenarios.scenario import check_scenario
 from simulator.entry import Entry, enter, path, play_out
 from simulator.entry.blend import Blend
-from simulator.jobs.run.findings import long_run, regulation, status, stores, totals, weather, welfare
+from simulator.jobs.run.findings import bidders, long_run, regulation, status, stores, totals, weather, welfare
 from simulator.jobs.run.findings.planner import against_plan
 from simulator.jobs.run.findings.sentence import finding
 from simulator.model import MarketModel
@@ -60,7 +58,7 @@ def run(
     *,
     entry: bool = True,
     policy: str | None = None,
-    policies: Mapping[str, type[Policy]] | None = None,
+    policies: Policies | None = None,
     seed: int = 0,
     feedback_path: bool = True,
     against_planner: bool = False,
@@ -104,7 +102,8 @@ def run(
     # Every reason why the figures may not be taken as an equilibrium's. Any one makes the status `approximate`.
     doubts = [
         *played.doubts,
-        *status.regret_doubts(summary, model.policies),
+        *bidders.cap_doubts(played.after),
+        *status.regret_doubts(summary, model.policies, list(model.order_policies)),
     ]
     summary = {"status": status.status(played.after, doubts), **summary}
     return RunResult(
@@ -123,6 +122,7 @@ def run(
             *(_unread_policy_keys(scenario) if policy is None else ()),
             *played.notices,
             *left_out,
+            *bidders.unsold_notice(record.market, record.net_mw, record.market.step_hours),
             *stores.about_stock(record),
             *stores.about_learning(record.market),
             *(stores.about_inflow(record.market) if against_no_stores else ()),
@@ -137,13 +137,14 @@ def run(
 
 def _figures(scenario: Scenario, model: MarketModel, record: Record) -> dict[str, Any]:
     """The summary of one run. A blend reports the weighted mean of every number in here."""
-    accounts = {name: totals.account(record, record.market.assets[name]) for name in _names(scenario.market)}
+    accounts = {name: totals.account(record, name) for name in _names(scenario.market)}
     entered = totals.technologies(record, model.investors)
     return {
         **totals.totals(record),
         "steps": model.base.steps,
         "step_minutes": round(model.base.step_hours * 60, 9),
         "agents": accounts,
+        **bidders.payments(record),
         "entry": {"technologies": {name: entered[name] for name in accounts if name in entered}},
         "checks": totals.checks(record),
     }
@@ -173,7 +174,7 @@ def _summary(scenario: Scenario, model: MarketModel, played: Entry) -> dict[str,
 
 def _names(market: Market) -> list[str]:
     """In the order of the file."""
-    return [*market.assets, *(unit.name for unit in market.entrants)]
+    return [agent.name for agent in (*market.bidders, *market.stores, *market.entrants)]
 
 
 def _hourly(market: Market, record: Record) -> pd.DataFrame:

@@ -16,21 +16,24 @@ def active_stores(cast: Cast, net_mw: Mapping[str, Floats]) -> list[Group]:
 
 
 def power_panel(market: Market, cast: Cast, net_mw: Mapping[str, Floats], load_mw: Floats, lost_mw: Floats) -> Panel:
-    """Supply is stacked above the zero line, and charging below it."""
+    """Supply is stacked above the zero line, and what stores and consumers buy below it."""
 
     def summed(group: Group, low: float, high: float) -> Floats:
         return sum((net_mw[name].clip(low, high) for name in group.members), np.zeros(len(load_mw)))
 
     def height(group: Group) -> tuple[bool, float]:
         """Steady plants lie under the weather's, which would shake every band above them."""
-        plant = market.assets[group.members[0]]
-        return isinstance(plant, Plant) and plant.renewable, float(np.mean(plant.variable_cost))
+        plant = market.assets.get(group.members[0])
+        return (plant.renewable, float(np.mean(plant.variable_cost))) if isinstance(plant, Plant) else (True, np.inf)
 
     stores = active_stores(cast, net_mw)
     supply = [(group, summed(group, 0, np.inf)) for group in (*sorted(cast.generators, key=height), *stores)]
     traces = [layer(group.label, mw, group.colour, "supply") for group, mw in supply if mw.any() or group in stores]
     if lost_mw.max() > 1e-6:
         traces.append(layer("Lost load", lost_mw, LOST_LOAD, "supply"))
+    for group in cast.generators:
+        if (bought_mw := summed(group, -np.inf, 0)).any():
+            traces.append(layer(f"{group.label}, buying", bought_mw, group.colour, "charging"))
     for group in stores:
         options = {"showlegend": False, "legendgroup": group.label}
         traces.append(layer(f"{group.label}, charging", summed(group, -np.inf, 0), group.colour, "charging", **options))

@@ -54,12 +54,12 @@ def _running(plant: Plant, record: Record) -> dict[str, float]:
 
 
 def scarcity(record: Record) -> dict[str, Any]:
-    """Spells in which the price lies above the cost of every plant that stands, and those in which load is lost."""
+    """Spells in which the price lies above the offer of every plant that stands, and those in which load is lost."""
     market = record.market
     carbon_price = market.co2_price + record.permit_price
     dearest = np.full(market.steps, -np.inf)
-    for plant in market.plants:
-        if plant.capacity_mw > 0:
+    for plant in market.offered:
+        if plant.capacity_mw > 0 and not plant.is_bid:
             last = plant.variable_cost if plant.last_block_cost is None else plant.last_block_cost
             dearest = np.maximum(dearest, last + carbon_price * plant.co2_t_per_mwh)
     short = record.lost_load_mw > 1e-8 * market.load_mw

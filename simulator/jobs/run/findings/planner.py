@@ -23,6 +23,7 @@ def against_plan(scenario: Scenario, blend: Blend, entry: bool, progress: Progre
         "total_cost": planned["total_cost"],
         "excess_cost": excess,
         "gap": excess / abs(planned["total_cost"]) if planned["total_cost"] else 0.0,
+        **({"distortions": market.distortions} if market.distortions else {}),
         "own_gap": None if planned["burned_mwh"] else planned["gap"],
         "capacity_mw": chosen_mw,
         "excess_capacity_mw": {name: blend.capacity_mw(name) - mw for name, mw in chosen_mw.items()},

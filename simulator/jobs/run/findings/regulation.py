@@ -85,7 +85,7 @@ def withholding_notice(record: Record) -> list[str]:
     names = []
     for plant in market.plants if short.any() else ():
         dearest = plant.variable_cost if plant.last_block_cost is None else plant.last_block_cost
-        too_dear = dearest + market.co2_price * plant.co2_t_per_mwh > market.scarcity_price
+        too_dear = dearest + plant.offer_shift + market.co2_price * plant.co2_t_per_mwh > market.scarcity_price
         if np.any(short & too_dear & (plant.available_mw - record.net_mw[plant.name] > 1e-6 * market.load_mw)):
             names.append(plant.name)
     if not names:

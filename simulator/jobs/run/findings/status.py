@@ -18,17 +18,20 @@ def status(blend: Blend, doubts: Sequence[str]) -> str:
     return APPROXIMATE if doubts else BLENDED if len(blend.runs) > 1 else EQUILIBRIUM
 
 
-def regret_doubts(summary: Mapping[str, Any], policies: Mapping[str, type[Policy]]) -> list[str]:
+def regret_doubts(
+    summary: Mapping[str, Any], policies: Mapping[str, type[Policy]], own: Sequence[str] = ()
+) -> list[str]:
     """Names the stores that were meant to foresee the prices, and would trade otherwise at those that came."""
     seers = (name for name, policy in policies.items() if issubclass(policy, Foresight))
     shares = {name: regret_share(summary["agents"][name], summary["total_cost"]) for name in seers}
     ranked = sorted((name for name in shares if shares[name] > REGRET_TOLERANCE), key=lambda name: -shares[name])
     if not ranked:
         return []
+    answering = f"The orders of {some_of(list(own))}" if own else "Stores with other policies"
     cause = (
         "At negative prices no price need support the plan of a store that goes one way at a time."
         if "gap_to_lp" in summary["checks"]
-        else "Stores with other policies answer its plan, and the search for one that allows for them fell short."
+        else f"{answering} answer its plan, and the search for one that allows for them fell short."
     )
     missed = some_of([f"{name} {percent(shares[name])}" for name in ranked])
     return [f"At the final prices a store with foresight could add to its profit: {missed}. {cause}"]

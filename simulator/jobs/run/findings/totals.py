@@ -7,6 +7,7 @@ import numpy as np
 
 from agents import Investor
 from markets.assets import Plant, Store
+from markets.consumers import Connection, Demand
 from markets.services import Service
 from markets.settlement import Record, rating_mw
 from markets.solvers.taker import best_earnings
@@ -51,8 +52,26 @@ def capture_price(record: Record, name: str) -> float | None:
     return record.energy_mwh(record.price * np.maximum(record.net_mw[name], 0.0)) / sold_mwh if sold_mwh else None
 
 
-def account(record: Record, asset: Plant | Store) -> dict[str, Any]:
-    name = asset.name
+def _buyer_account(record: Record, name: str) -> dict[str, Any]:
+    """Of a consumer or a trader, whose MW are the most that it can buy or sell."""
+    buyers: tuple[Demand | Connection, ...] = (*record.market.consumers, *record.market.traders)
+    demand = next(buyer for buyer in buyers if buyer.name == name)
+    limits = [demand.max_mw] if isinstance(demand, Demand) else [demand.sell_mw, demand.buy_mw]
+    return {
+        "kind": "consumer" if isinstance(demand, Demand) else "trader",
+        "power_mw": max(mw.max() for mw in limits),
+        "profit": record.profit[name],
+        "net_profit": record.profit[name],
+        "revenue": record.revenue(name),
+        "sold_mwh": record.discharged_mwh(name),
+        "bought_mwh": record.charged_mwh(name),
+        "capture_price": capture_price(record, name),
+    }
+
+
+def account(record: Record, name: str) -> dict[str, Any]:
+    if (asset := record.market.assets.get(name)) is None:
+        return _buyer_account(record, name)
     entries: dict[str, Any] = {
         "kind": "store" if isinstance(asset, Store) else "generator",
         "power_mw": rating_mw(asset),
@@ -64,6 +83,10 @@ def account(record: Record, asset: Plant | Store) -> dict[str, Any]:
     }
     if record.market.regulation.capacity_payment_per_mw_year:
         entries["capacity_payment"] = record.capacity_payment(asset)
+    if isinstance(asset, Plant) and asset.markup is not None:
+        entries["markup"] = record.markup(name)
+    if isinstance(asset, Plant) and asset.subsidy_per_mwh is not None:
+        entries["subsidy"] = record.subsidy(name)
     if isinstance(asset, Store):
         entries |= {"energy_mwh": asset.energy_mwh, "policy": asset.policy, "regret": regret(record, asset)}
         if record.market.services:
@@ -118,7 +141,7 @@ def checks(record: Record) -> dict[str, Any]:
     found = {"largest_imbalance_mw": np.abs(supplied_mw - record.market.load_mw).max()}
     if record.lower_bound is not None:
         unpriced = (record.market.value_of_lost_load - record.market.scarcity_price) * record.lost_load_mwh
-        found["gap_to_lp"] = max(record.system_cost - unpriced - record.lower_bound, 0.0)
+        found["gap_to_lp"] = max(record.offered_cost - unpriced - record.lower_bound, 0.0)
     return found
 
 

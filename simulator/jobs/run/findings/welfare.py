@@ -28,6 +28,7 @@ def _gains(before: Record, after: Record) -> dict[str, Any]:
         "stores": {name: gains[name] for name, asset in after.market.assets.items() if isinstance(asset, Store)},
         "permit_revenue": after.permit_price * after.co2_t - before.permit_price * before.co2_t,
         **({"service_providers": _providers_keep(after) - _providers_keep(before)} if after.market.services else {}),
+        **_further_gains(before, after),
         "co2_change_t": after.co2_t - before.co2_t,
         "capture_price": {
             plant.name: {"before": capture_price(before, plant.name), "after": capture_price(after, plant.name)}
@@ -35,6 +36,19 @@ def _gains(before: Record, after: Record) -> dict[str, Any]:
             if plant.renewable
         },
     }
+
+
+def _further_gains(before: Record, after: Record) -> dict[str, Any]:
+    """Of the parties that only some markets have. Whoever pays the subsidies gains when they fall."""
+    market, found = after.market, dict[str, Any]()
+    for key, buyers in (("flexible_consumers", market.consumers), ("traders", market.traders)):
+        if buyers:
+            found[key] = {buyer.name: after.profit[buyer.name] - before.profit[buyer.name] for buyer in buyers}
+    if "subsidy_per_mwh" in market.distortions:
+        found["subsidy_payer"] = before.subsidy() - after.subsidy()
+    if "tariff" in market.distortions:
+        found["tariff_revenue"] = after.tariff_paid() - before.tariff_paid()
+    return found
 
 
 def _net_profit(record: Record, name: str) -> float:
