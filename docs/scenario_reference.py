@@ -14,7 +14,7 @@ OPENING = """\
 <!-- Generated from scenarios/schema by docs/scenario_reference.py. -->
 
 A scenario is a TOML file; `flatspread new NAME` writes one to start from. It never imports or runs code, and an unknown
-key is an error. Power is in MW, energy in MWh, and money in one unnamed currency.
+key is an error. Power is in MW, energy in MWh, and money in one currency, which `market.currency` may name.
 
 `--set KEY=VALUE` overrides any key. List entries go by name, as in `entrants.battery_4h.hours=6`, and the value `none`
 removes a key or an entry.

@@ -2,10 +2,16 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from scenarios.schema.base import Number, Positive, Table
 from scenarios.schema.series import Day, Series
+
+
+def _is_a_label(text: str) -> str:
+    if len(text) > 12 or not text.isprintable() or set(text) & set("<>&%{}"):
+        raise ValueError("must be a label of at most 12 letters on one line, such as EUR or €, with none of <>&%{}")
+    return text.strip()
 
 
 class MarketTable(Table):
@@ -24,6 +30,9 @@ class MarketTable(Table):
     )
     until: Day | None = Field(
         None, description="The last year, month or day to play. Gaps outside these two do no harm."
+    )
+    currency: Annotated[str, AfterValidator(_is_a_label)] = Field(
+        "", description="A label for every sum and price, such as `EUR`. It converts nothing."
     )
     co2_price: Series = Field(0.0, description="Per tonne; added to each generator's offers.")
     price_floor: Number | None = Field(

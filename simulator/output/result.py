@@ -3,13 +3,15 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from simulator.output.currency import in_sentence, labelled
 from simulator.output.files import csv_text, json_text, plain, write_files
 from simulator.output.parts import Report
+from simulator.output.wording import CURRENCY
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,12 +41,17 @@ class Result:
     """What the study was called with, from which its report says how to repeat it."""
 
     def __post_init__(self) -> None:
+        if currency := CURRENCY.get():
+            object.__setattr__(self, "finding", in_sentence(self.finding, currency))
+            object.__setattr__(self, "notices", tuple(in_sentence(notice, currency) for notice in self.notices))
+            object.__setattr__(self, "summary", {"currency": currency, **self.summary})
         object.__setattr__(self, "summary", plain({"format": FORMAT, **self.summary, "notices": self.notices}))
 
     @cached_property
     def report(self) -> Report:
         """What it shows, as laid out by `report.py` in the folder that defines its class."""
-        return import_module(f"{type(self).__module__.rpartition('.')[0]}.report").report(self)
+        make = partial(import_module(f"{type(self).__module__.rpartition('.')[0]}.report").report, self)
+        return labelled(make, self.summary["currency"]) if "currency" in self.summary else make()
 
     def files(self) -> dict[str, str | bytes]:
         """The content of each file that `save` writes, by name."""

@@ -2,6 +2,10 @@
 
 import math
 import re
+from contextvars import ContextVar
+
+CURRENCY = ContextVar("currency", default="")
+"""Of the scenario in hand. `output.currency` sets it."""
 
 _WORD = r"""[^\\/:"'<>\s]+"""
 _ROOT = r"""(?<![^\s"'(=])(?:/|~/|[A-Za-z]:[\\/]|\\\\)"""
@@ -20,7 +24,18 @@ def figure(value: float | None, signed: bool = False) -> str:
 
 
 def money(value: float | None, signed: bool = False) -> str:
-    """A sum of money, in millions or billions where it is large."""
+    """A sum of money, with the scenario's currency if it has one."""
+    known = value is not None and math.isfinite(value)
+    return f"{amount(value, signed)} {CURRENCY.get() * known}".rstrip()
+
+
+def money_unit(size: str = "") -> str:
+    """Of an axis of sums, as in "millions of EUR"."""
+    return " of ".join(filter(None, (size, CURRENCY.get())))
+
+
+def amount(value: float | None, signed: bool = False) -> str:
+    """In millions or billions where it is large."""
     for size, word in ((1e9, "billion"), (1e6, "million")):
         if value is not None and math.isfinite(value) and abs(value) >= size:
             return f"{value / size:{'+' if signed else ''},.2f} {word}"

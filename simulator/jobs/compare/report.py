@@ -9,7 +9,7 @@ from simulator.output.charts.duration import Curve, duration_figure
 from simulator.output.charts.plot import bars, in_unit, magnitude, ranking
 from simulator.output.parts import Chart, KeyFigure, Report, Section, Table, Text
 from simulator.output.result import Result
-from simulator.output.wording import figure, money, percent
+from simulator.output.wording import amount, figure, money, money_unit, percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +53,10 @@ def report(result: Result) -> Report:
 
 def _ranked(policies: dict[str, Summary], colours: dict[str, str], key: str, title: str, caption: str) -> Chart:
     size, unit = magnitude([policy[key] for policy in policies.values()])
-    values, label = [policy[key] / size for policy in policies.values()], in_unit(f"{key.title()} over the run", unit)
+    values, label = (
+        [policy[key] / size for policy in policies.values()],
+        in_unit(f"{key.title()} over the run", money_unit(unit)),
+    )
     trace = bars(label, values, [colours[name] for name in policies], [figure(value) for value in values])
     return Chart(key, title, caption, ranking(list(policies), [trace], label))
 
@@ -94,7 +97,7 @@ def _stores(result: Result) -> Table:
             row.store,
             money(row.profit),
             money(round(row.regret, 2)),
-            money(row.sold_mwh),
+            amount(row.sold_mwh),
             percent(row.mean_fill),
         ]
         for row in result.tables["stores"].itertuples()

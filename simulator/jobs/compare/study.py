@@ -19,6 +19,7 @@ from simulator.jobs.run.findings.stores import about_inflow, about_learning
 from simulator.jobs.run.findings.totals import regret
 from simulator.model import MarketModel
 from simulator.output.charts.thinning import kept_ranks
+from simulator.output.currency import in_its_currency
 from simulator.output.result import Result
 from simulator.output.wording import money, percent, some_of
 from simulator.progress import Progress, silent
@@ -34,6 +35,7 @@ class CompareResult(Result):
     command: ClassVar[str] = "compare"
 
 
+@in_its_currency
 def compare(
     scenario: Scenario,
     *,

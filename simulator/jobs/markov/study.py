@@ -15,6 +15,7 @@ from scenarios import Scenario
 from scenarios.scenario import check_scenario
 from simulator.jobs.markov import tables as markov_tables
 from simulator.jobs.markov.cases import Case, Comparer, chosen_comparisons
+from simulator.output.currency import in_its_currency
 from simulator.output.result import Result
 from simulator.output.wording import figure, money, percent
 from simulator.progress import Progress, silent
@@ -31,6 +32,7 @@ class MarkovResult(Result):
     command = "markov"
 
 
+@in_its_currency
 def markov(
     scenario: Scenario,
     *,

@@ -19,6 +19,7 @@ from simulator.jobs.pathway.play import Played
 from simulator.jobs.pathway.sentence import finding
 from simulator.jobs.run.findings.status import APPROXIMATE, BLENDED, EQUILIBRIUM
 from simulator.model import MarketModel
+from simulator.output.currency import in_its_currency
 from simulator.output.result import Result
 from simulator.output.wording import percent, some_of
 from simulator.progress import Progress, prefixed, silent
@@ -38,6 +39,7 @@ class PathwayResult(Result):
     scenario: Scenario = field(repr=False)
 
 
+@in_its_currency
 def pathway(
     scenario: Scenario,
     *,

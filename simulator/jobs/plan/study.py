@@ -23,6 +23,7 @@ from simulator.jobs.plan import measures as plan_measures
 from simulator.jobs.plan import wording as plan_wording
 from simulator.jobs.plan.cases import Case, case_tables, variants
 from simulator.jobs.run.findings.bidders import unsold_notice
+from simulator.output.currency import in_its_currency
 from simulator.output.result import Result
 from simulator.progress import Progress, silent
 from simulator.seeds import check_seed
@@ -38,6 +39,7 @@ class PlanResult(Result):
     command = "plan"
 
 
+@in_its_currency
 def plan(
     scenario: Scenario,
     *,

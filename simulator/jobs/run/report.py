@@ -8,7 +8,7 @@ from simulator.jobs.run import report_accounts, report_entry, report_market, rep
 from simulator.jobs.run.findings import weather
 from simulator.output.charts.cast import Cast, cast_of
 from simulator.output.parts import KeyFigure, Report, Section
-from simulator.output.wording import figure, money, percent
+from simulator.output.wording import amount, figure, money, percent
 
 if TYPE_CHECKING:
     from simulator.jobs.run.study import RunResult
@@ -95,9 +95,9 @@ def _key_figures(summary: Summary, cases: tuple[str, str] | None, fitted: bool) 
     if summary["co2_t"]:
         change = summary["co2_t"] / summary["before"]["co2_t"] - 1 if cases and summary["before"]["co2_t"] else None
         note = "tonnes" if change is None else f"tonnes, a change of {percent(round(change, 4), signed=True)}"
-        keys.append(KeyFigure("CO2", money(summary["co2_t"]), note))
+        keys.append(KeyFigure("CO2", amount(summary["co2_t"]), note))
     if summary["lost_load_mwh"] > 1e-3:
-        keys.append(KeyFigure("Lost load", f"{money(summary['lost_load_mwh'])} MWh", span))
+        keys.append(KeyFigure("Lost load", f"{amount(summary['lost_load_mwh'])} MWh", span))
     return keys
 
 

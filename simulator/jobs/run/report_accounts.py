@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from simulator.output.parts import Table
-from simulator.output.wording import counted, figure, money, percent
+from simulator.output.wording import amount, counted, figure, money, percent
 
 Summary = dict[str, Any]
 
@@ -47,7 +47,7 @@ def totals(summary: Summary, cases: tuple[str, str] | None, fitted: bool) -> Tab
         del sums["system_cost"], sums["total_cost"]
         caption = f"Over {length(summary)}. Supply is a fitted curve, which tells changes in cost but not its level."
     rows += [
-        [title, *(money(case[key]) for case in shown.values())]
+        [title, *((amount if key.endswith(("_mwh", "_t")) else money)(case[key]) for case in shown.values())]
         for key, title in sums.items()
         if any(abs(case[key]) > 1e-3 for case in shown.values())
     ]
@@ -84,7 +84,7 @@ def accounts(summary: Summary) -> Table:
             name,
             f"store, {agent['policy']}" if agent["kind"] == "store" else agent["kind"],
             figure(agent["power_mw"]),
-            money(agent["sold_mwh"] - agent.get("bought_mwh", 0.0)),
+            amount(agent["sold_mwh"] - agent.get("bought_mwh", 0.0)),
             figure(agent["capture_price"]) if agent["sold_mwh"] > 1e-6 else "–",
             *(money(np.round(agent[key], 1)) for key in ("profit", "net_profit")),
         ]
@@ -100,7 +100,7 @@ def accounts(summary: Summary) -> Table:
 def payments(summary: Summary) -> Table | None:
     if not (paid := summary.get("payments")):
         return None
-    rows = [[PARTIES[party], money(amount, signed=True)] for party, amount in paid.items() if abs(amount) > 1e-6]
+    rows = [[PARTIES[party], money(net, signed=True)] for party, net in paid.items() if abs(net) > 1e-6]
     caption = "What each receives, less what it pays, for power and in transfers. They sum to zero."
     if markups := sum(agent.get("markup", 0.0) for agent in summary["agents"].values()):
         caption += f" Of what generators receive, {money(markups)} is their markup."
@@ -109,7 +109,7 @@ def payments(summary: Summary) -> Table | None:
 
 def water(summary: Summary) -> Table | None:
     rows = [
-        [name, *(money(agent.get(key, 0.0)) for key in ("inflow_mwh", "sold_mwh", "spilled_mwh", "stock_used_mwh"))]
+        [name, *(amount(agent.get(key, 0.0)) for key in ("inflow_mwh", "sold_mwh", "spilled_mwh", "stock_used_mwh"))]
         for name, agent in summary["agents"].items()
         if "inflow_mwh" in agent
     ]

@@ -9,7 +9,7 @@ from simulator.output.charts.cast import Cast
 from simulator.output.charts.colours import INK, MUTED, PALE
 from simulator.output.charts.plot import bars, in_unit, magnitude, ranking
 from simulator.output.parts import Chart, Section, Table, Text
-from simulator.output.wording import figure, money, percent, some_of
+from simulator.output.wording import amount, figure, money, money_unit, percent, some_of
 
 Summary = dict[str, Any]
 Party = tuple[str, float, str]
@@ -30,7 +30,7 @@ def welfare_section(summary: Summary, cases: tuple[str, str] | None, cast: Cast)
         f"The result against the same market {'before entry' if cases[0].startswith('Before') else 'with no stores'}."
     )
     if abs(change_t) > 1e-6 * summary["co2_t"]:
-        lead += f" CO2 {'rises' if change_t > 0 else 'falls'} by {money(abs(change_t))} tonnes."
+        lead += f" CO2 {'rises' if change_t > 0 else 'falls'} by {amount(abs(change_t))} tonnes."
     pair = [_price_taker(welfare, cast), _capture_prices(summary, cases, cast)]
     parties = _parties(welfare, cast)
     gains = [_gains(parties, welfare["total"]), _largest_gains(parties, welfare["total"])]
@@ -60,9 +60,9 @@ def _largest_gains(parties: list[Party], total: float) -> Table | None:
 def _gains(parties: list[Party], total: float) -> Chart:
     names, amounts, colours = zip(*parties, ("In all", total, INK), strict=True)
     size, unit = magnitude(amounts, thousands_from=2e4)
-    scaled = np.array(amounts) / size
+    scaled, unit = np.array(amounts) / size, money_unit(unit)
     scaled[np.abs(scaled) < 1e-6 * np.abs(scaled).max()] = 0.0  # what is left of zero profit after rounding
-    trace = bars(in_unit("Gain", unit), scaled, colours, [figure(amount, signed=True) for amount in scaled])
+    trace = bars(in_unit("Gain", unit), scaled, colours, [figure(gain, signed=True) for gain in scaled])
     caption = "The parts sum to the fall in total cost. Owners' gains are net of fixed cost."
     figure_ = ranking(names, [trace], in_unit("Gain over the run", unit))
     return Chart("welfare", "Who gains and who loses from storage", caption, figure_)
@@ -120,8 +120,8 @@ def regulation_section(summary: Summary) -> Section:
     found = summary.get("regulation", {})
     rows = []
     if "permit_price" in found:
-        rows.append(["CO2 cap, t", money(found["co2_cap_t"])])
-        rows.append(["CO2 emitted, t", money(summary["co2_t"])])
+        rows.append(["CO2 cap, t", amount(found["co2_cap_t"])])
+        rows.append(["CO2 emitted, t", amount(summary["co2_t"])])
         rows.append(["Permit price per tonne", figure(found["permit_price"]) if found["permit_price"] else "0 (slack)"])
     if "missing_money_per_mw_year" in found:
         rows.append(["Missing money per firm MW-year", figure(found["missing_money_per_mw_year"])])

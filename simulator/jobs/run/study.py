@@ -18,6 +18,7 @@ from simulator.jobs.run.findings import bidders, long_run, regulation, status, s
 from simulator.jobs.run.findings.planner import against_plan
 from simulator.jobs.run.findings.sentence import finding
 from simulator.model import MarketModel
+from simulator.output.currency import in_its_currency
 from simulator.output.result import Result
 from simulator.output.times import time_column
 from simulator.output.wording import some_of
@@ -53,6 +54,7 @@ class RunResult(Result):
         return self.tables["entry"]
 
 
+@in_its_currency
 def run(
     scenario: Scenario,
     *,

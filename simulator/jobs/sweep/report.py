@@ -29,7 +29,7 @@ from simulator.output.charts.plot import (
 )
 from simulator.output.parts import Chart, KeyFigure, Report, Section, Table
 from simulator.output.result import Result
-from simulator.output.wording import figure, money, without_folders
+from simulator.output.wording import figure, money, money_unit, without_folders
 
 Row = dict[str, Any]
 
@@ -120,8 +120,9 @@ def _grid(vary: dict[str, list[Any]], done: Sequence[Row]) -> Grid:
 def _title(field: str) -> tuple[str, str, float]:
     name = technology_of(field)
     if field.endswith(".net_present_value"):
-        return f"Net present value of {field.removeprefix('technologies.').rpartition('.')[0]}", "", 1
-    return TITLES[field] if name is None else (f"Capacity of {name}", "MW", 1)
+        return f"Net present value of {field.removeprefix('technologies.').rpartition('.')[0]}", money_unit(), 1
+    title, unit, factor = TITLES[field] if name is None else (f"Capacity of {name}", "MW", 1)
+    return title, f"{money_unit()} {unit}".strip() if unit.startswith("per ") or not unit else unit, factor
 
 
 def _charts(grid: Grid, fields: Sequence[str], command: str) -> list[Chart | None]:

@@ -19,6 +19,7 @@ from simulator.jobs.sweep.grid import Vary, axes_of, check_keys
 from simulator.jobs.sweep.pool import perform_locally, usable_cores
 from simulator.jobs.sweep.store import Store
 from simulator.jobs.sweep.task import OPTIONS, YEAR, Outcome, Task, checked_option
+from simulator.output.currency import in_its_currency
 from simulator.output.result import Result
 from simulator.progress import Progress, silent
 from simulator.version import __version__
@@ -36,6 +37,7 @@ class SweepResult(Result):
         return self.tables["sweep"]
 
 
+@in_its_currency
 def sweep(
     scenario: Scenario,
     vary: Vary = (),
