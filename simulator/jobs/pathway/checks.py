@@ -37,6 +37,8 @@ def foresight_lacks(yearly: Mapping[int, Scenario], model: MarketModel) -> str |
     policies = {store.name: store.policy for store in (*model.base.stores, *model.base.entrants)}
     if others := [f"{name} has {policies[name]!r}" for name, own in model.policies.items() if own is not Foresight]:
         return f'needs policy = "foresight" in every store, but {some_of(others, 3)}'
+    if model.order_policies:
+        return f"cannot allow for the policy of {some_of(list(model.order_policies), 3)}"
     if any(scenario.spec.entry.firms for scenario in yearly.values()):
         return "cannot allow for entry.firms"
     if any(scenario.spec.entry.rule != "equilibrium" for scenario in yearly.values()):

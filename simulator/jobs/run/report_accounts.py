@@ -69,7 +69,7 @@ def checks(summary: Summary) -> Table:
     if planner := summary.get("planner"):
         rows.append([f"Total cost above the planner's {money(planner['total_cost'])}", percent(planner["gap"])])
         if keys := planner.get("distortions"):
-            rows.append([f"The same as a sum; the planner has no {' or '.join(keys)}", money(planner["excess_cost"])])
+            rows.append([f"That as a sum; the planner leaves out {', '.join(keys)}", money(planner["excess_cost"])])
         if (own_gap := planner["own_gap"]) is None:
             rows.append(["Cost that the planner leaves out, since its stores burn energy", "unknown"])
         elif own_gap > 1e-6:

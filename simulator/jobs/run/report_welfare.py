@@ -42,7 +42,8 @@ def _parties(welfare: Summary, cast: Cast) -> list[Party]:
     gains = {name: gain for kind in KINDS for name, gain in welfare.get(kind, {}).items()}
     parties = [(group.label, group.total(gains), group.colour) for group in cast.groups]
     parties += [(title, welfare[key], MUTED) for key, title in PURSES.items() if welfare.get(key)]
-    return sorted([("Consumers", welfare["consumers"], MUTED), *parties], key=lambda party: -party[1])
+    load = "Load" if "flexible_consumers" in welfare else "Consumers"
+    return sorted([(load, welfare["consumers"], MUTED), *parties], key=lambda party: -party[1])
 
 
 def _largest_gains(parties: list[Party], total: float) -> Table | None:

@@ -139,7 +139,8 @@ def run(
 
 def _figures(scenario: Scenario, model: MarketModel, record: Record) -> dict[str, Any]:
     """The summary of one run. A blend reports the weighted mean of every number in here."""
-    accounts = {name: totals.account(record, name) for name in _names(scenario.market)}
+    agents = record.market.assets | {bidder.name: bidder for bidder in record.market.bidders}
+    accounts = {name: totals.account(record, agents[name]) for name in _names(scenario.market)}
     entered = totals.technologies(record, model.investors)
     return {
         **totals.totals(record),

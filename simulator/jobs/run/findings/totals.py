@@ -52,13 +52,12 @@ def capture_price(record: Record, name: str) -> float | None:
     return record.energy_mwh(record.price * np.maximum(record.net_mw[name], 0.0)) / sold_mwh if sold_mwh else None
 
 
-def _buyer_account(record: Record, name: str) -> dict[str, Any]:
+def _buyer_account(record: Record, buyer: Demand | Connection) -> dict[str, Any]:
     """Of a consumer or a trader, whose MW are the most that it can buy or sell."""
-    buyers: tuple[Demand | Connection, ...] = (*record.market.consumers, *record.market.traders)
-    demand = next(buyer for buyer in buyers if buyer.name == name)
-    limits = [demand.max_mw] if isinstance(demand, Demand) else [demand.sell_mw, demand.buy_mw]
+    name = buyer.name
+    limits = [buyer.max_mw] if isinstance(buyer, Demand) else [buyer.sell_mw, buyer.buy_mw]
     return {
-        "kind": "consumer" if isinstance(demand, Demand) else "trader",
+        "kind": "consumer" if isinstance(buyer, Demand) else "trader",
         "power_mw": max(mw.max() for mw in limits),
         "profit": record.profit[name],
         "net_profit": record.profit[name],
@@ -69,9 +68,10 @@ def _buyer_account(record: Record, name: str) -> dict[str, Any]:
     }
 
 
-def account(record: Record, name: str) -> dict[str, Any]:
-    if (asset := record.market.assets.get(name)) is None:
-        return _buyer_account(record, name)
+def account(record: Record, asset: Plant | Store | Demand | Connection) -> dict[str, Any]:
+    if isinstance(asset, Demand | Connection):
+        return _buyer_account(record, asset)
+    name = asset.name
     entries: dict[str, Any] = {
         "kind": "store" if isinstance(asset, Store) else "generator",
         "power_mw": rating_mw(asset),
