@@ -22,7 +22,7 @@ class Investor(mesa.Agent):
         super().__init__(model)
         self.name, self.technology = technology.name, technology
         self.capacity_mw = technology.capacity_mw if isinstance(technology, Plant) else technology.investment.min_mw
-        self.hurdle_per_mw_year = technology.fixed_cost_per_mw_year - payment_per_mw_year(market, technology)
+        self.hurdle_per_mw_year = self.hurdle_in(market)
         """What a MW must earn in the auction: its fixed cost, less any capacity payment."""
         self.yardstick = technology.fixed_cost_per_mw_year or FREE_YARDSTICK
         """What its profit left is measured against."""
@@ -32,6 +32,20 @@ class Investor(mesa.Agent):
     @property
     def builds_storage(self) -> bool:
         return isinstance(self.technology, Store)
+
+    @property
+    def credit_moves(self) -> bool:
+        """Whether its capacity payment depends on the renewables that enter, which move the peak of residual load."""
+        market, technology = self._market, self.technology
+        return bool(
+            market.regulation.capacity_payment_per_mw_year
+            and isinstance(technology, Plant)
+            and technology.availability.min() < technology.availability.max()
+            and any(plant.invest and plant.renewable for plant in market.plants)
+        )
+
+    def hurdle_in(self, market: Market) -> float:
+        return self.technology.fixed_cost_per_mw_year - payment_per_mw_year(market, self.technology)
 
     def appraise(self, price: Floats, permit_price: float = 0.0, allowed: StoreDirections | None = None) -> float:
         """The net profit per year of one more MW that foresaw these prices of energy, moved none and sold no service.
@@ -62,7 +76,7 @@ class Investor(mesa.Agent):
 
     def observe(self, record: Record) -> float:
         """The net profit per MW and year in a played run; where nothing is built, that of a first MW."""
-        return self._net(self.earnings(record).profit)
+        return self.earnings(record).profit / self._market.years - self.hurdle_in(record.market)
 
     def earnings(self, record: Record) -> Earnings:
         """Per MW, over a played run. Opening stock that a store used up is no profit, since it is sold only once.

@@ -24,7 +24,8 @@ def capacity_credit(market: Market, asset: Plant | Store) -> float:
             return 0.0
         discharge_hours = asset.energy_mwh * asset.discharge_efficiency / asset.discharge_mw
         return min(1.0, discharge_hours / market.regulation.full_credit_hours)
-    peak = np.argsort(-market.residual_load_mw, kind="stable")[: max(1, round(PEAK_SHARE * market.steps))]
+    entered_mw = sum((p.available_mw for p in market.plants if p.renewable and p.invest), np.zeros(1))
+    peak = np.argsort(entered_mw - market.residual_load_mw, kind="stable")[: max(1, round(PEAK_SHARE * market.steps))]
     return float(market.per_step(asset.availability)[peak].mean())
 
 

@@ -249,3 +249,32 @@ def least_cost(document, one_way=False, products=products):
     if "co2_cap_t_per_gwh" in document.get("regulation", {}):
         lp.require(emissions, high=document["regulation"]["co2_cap_t_per_gwh"] * load.sum() * h / 1000)
     return lp.minimum()
+
+
+def scarce_market(seed):
+    """Days or weeks in which scarcity prices must pay for the plants that enter, with storage entering beside them."""
+    rng = np.random.default_rng([seed, 2])
+    if seed % 3 == 0:
+        return random_market(seed, stores=seed % 2, entrants=rng.integers(1, 3), invest=True, steps=rng.integers(30, 97))
+
+    def about(figure):
+        return float(figure * rng.uniform(0.6, 1.4))
+
+    generators = [
+        {"name": name, "capacity_mw": about(700), "availability": {"synthetic": name, "seed": seed}}
+        for name in ("wind", "solar")
+    ]
+    plants = [("peaker", 110, 50_000), ("gas", 65, 100_000), ("coal", 35, 220_000)][: rng.integers(1, 4)]
+    generators += [
+        {"name": name, "invest": True, "variable_cost": about(running), "fixed_cost_per_mw_year": about(fixed)}
+        for name, running, fixed in plants
+    ]
+    if rng.random() < 0.5:
+        generators.append({"name": "old", "capacity_mw": about(400), "last_block_cost": about(120), "blocks": 8})
+    entrants = [
+        {"name": f"h{hours}", "hours": hours, "round_trip_efficiency": 0.88, "fixed_cost_per_mw_year": about(fixed)}
+        for hours, fixed in [(4, 40_000), (1, 14_000)][: rng.integers(1, 3)]
+    ]
+    load = {"synthetic": "load", "scale": 1000, "seed": seed, "days": int(rng.choice([3, 7, 14]))}
+    market = {"load": load, "value_of_lost_load": float(rng.choice([1000, 3000, 10_000]))}
+    return {"market": market, "generators": generators, "entrants": entrants}

@@ -3,7 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
+from agents import Investor
 from agents.policies.foresight import Foresight
+from agents.policies.price_maker import PriceMaker
 from markets.errors import InputError
 from scenarios.schema import EntryTable
 from simulator.entry import condition, myopic, path
@@ -11,6 +13,7 @@ from simulator.entry.base import Outcome, Search
 from simulator.entry.blend import Blend
 from simulator.entry.cournot import Rivals
 from simulator.entry.equilibrium import CuttingPlanes
+from simulator.entry.guide import Guide
 from simulator.model import MarketModel
 from simulator.progress import Progress
 
@@ -34,28 +37,40 @@ class Entry:
 def search_for(model: MarketModel, max_rounds: int, progress: Progress) -> Search:
     """The search that suits the stores' policies."""
     for investor in model.investors:
-        if investor.hurdle_per_mw_year <= 0 and math.isinf(investor.technology.investment.max_mw):
+        unlimited = math.isinf(investor.technology.investment.max_mw)
+        if investor.hurdle_per_mw_year <= 0 and unlimited and not investor.credit_moves:
             raise InputError(
                 f"regulation.capacity_payment_per_mw_year: covers the whole fixed cost of {investor.name}, "
                 "so entry would never stop. Lower the payment, or give it a max_mw."
             )
-    if all(policy is Foresight for policy in model.policies.values()) and not model.order_policies:
+    foreseen = all(policy is Foresight for policy in model.policies.values()) and not model.order_policies
+    if foreseen and not any(investor.credit_moves for investor in model.investors):
         return CuttingPlanes(model, max_rounds, progress)
-    from simulator.entry.secant import Secants  # it imports SciPy's optimizers, which foresight does without
+    from simulator.entry.lottery import Lotteries  # it imports SciPy's optimizers, which foresight does without
 
-    return Secants(model, max_rounds, progress)
+    return Lotteries(model, max_rounds, progress)
+
+
+def price_makers(model: MarketModel) -> list[Investor]:
+    return [i for i in model.investors if i.builds_storage and issubclass(model.policies[i.name], PriceMaker)]
+
+
+def owners(model: MarketModel, rules: EntryTable) -> list[Investor]:
+    """The investors who weigh their own effect on prices, and so keep a profit."""
+    return [i for i in model.investors if i.builds_storage] if rules.firms else price_makers(model)
 
 
 def reach(search: Search, rules: EntryTable) -> tuple[Outcome, Outcome | None, list[dict[str, float]]]:
-    """Where entry ends; where free entry would have ended, if firms hold back; and the myopic rule's years."""
+    """Where entry ends; where free entry would have ended, if owners hold back; and the myopic rule's years."""
+    model = search.model
     if rules.rule == "myopic":
-        step_mw = rules.step_mw or myopic.default_step_mw(float(search.model.base.load_mw.max()))
-        outcome, years = myopic.enter_block_by_block(search, step_mw)
+        step_mw = rules.step_mw or myopic.default_step_mw(search.peak_mw)
+        outcome, years = myopic.enter_block_by_block(search, step_mw, [maker.name for maker in price_makers(model)])
         return outcome, None, years
-    free = search.settle({})
-    if rules.firms is None or not search.model.base.entrants:
-        return free, None, []
-    return Rivals(search, rules.firms, free).equilibrium(), free, []
+    if not owners(model, rules):
+        return search.settle({}), None, []
+    free = Guide(model, search.progress).free_entry() if price_makers(model) else search.settle({})
+    return Rivals(search, owners(model, rules), rules.firms, free).equilibrium(), free, []
 
 
 def play_out(model: MarketModel, rules: EntryTable, progress: Progress, title: str) -> Blend:
@@ -72,7 +87,7 @@ def enter(model: MarketModel, rules: EntryTable, progress: Progress, with_path: 
     outcome, free, years = reach(search, rules)
     rounds, notices = search.rounds, tuple(search.notices)
     after = search.play(outcome, "Playing the market after entry")
-    takers = [investor for investor in model.investors if not (free and investor.builds_storage)]
+    takers = [investor for investor in model.investors if investor not in owners(model, rules)]
     gains = condition.gains_left(takers, after, may_exit=rules.rule != "myopic")
     checked = max(gains.values(), default=0.0), tuple(condition.doubts(takers, after, gains))
     mix = path.storage_mix(model.investors, outcome)

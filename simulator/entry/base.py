@@ -33,6 +33,8 @@ class Outcome:
     """What stores with foresight will bid, and the operator will publish."""
     blend: Blend | None = None
     """The runs at or around these capacities, if the agents have played them already."""
+    owners_gain: float = 0.0
+    """What an owner with market power could still add to its profit, as a share of its fixed cost."""
 
 
 class Search(ABC):
@@ -46,7 +48,7 @@ class Search(ABC):
         self.rounds = 0
         self.notices: list[str] = []
         self._names = [investor.name for investor in model.investors]
-        self._peak_mw = float(model.base.load_mw.max()) or 1.0
+        self.peak_mw = float(model.base.load_mw.max()) or 1.0
         self._yardstick = np.array([investor.yardstick for investor in model.investors])
 
     def limits(self, held_mw: Mapping[str, float]) -> tuple[Floats, Floats]:
@@ -56,8 +58,11 @@ class Search(ABC):
         return floor, np.array([held_mw.get(name, each.max_mw) for name, each in terms.items()])
 
     @abstractmethod
-    def settle(self, held_mw: Mapping[str, float]) -> Outcome:
-        """Let every technology enter but those held at a capacity. If all are held, that is one round."""
+    def settle(self, held_mw: Mapping[str, float], rough: bool = False) -> Outcome:
+        """Let every technology enter but those held at a capacity. If all are held, that is one round.
+
+        A `rough` answer may blend runs that lie further apart, which takes fewer rounds.
+        """
 
     def play(self, outcome: Outcome, title: str) -> Blend:
         """Have the agents trade through the whole run at these capacities."""

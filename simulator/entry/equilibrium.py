@@ -64,7 +64,7 @@ class CuttingPlanes(Search):
         self._last: Solved | None = None
         self.costly_rounds = any(not investor.builds_storage for investor in model.investors)
 
-    def settle(self, held_mw: Mapping[str, float]) -> Outcome:
+    def settle(self, held_mw: Mapping[str, float], rough: bool = False) -> Outcome:
         base = self.model.base
         if all(name in held_mw for name in self._names):
             self.count_round(held_mw)
@@ -82,7 +82,7 @@ class CuttingPlanes(Search):
         floor, roof = self.limits(held_mw)
         proposal = np.clip(self._capacity_mw(start) if start else self._first_proposal(), floor, roof)
         best = self._try(proposal, experience, start)
-        radius, blends = self._peak_mw * (0.001 if allowed else 0.05), 0
+        radius, blends = self.peak_mw * (0.001 if allowed else 0.05), 0
         for _ in range(self.max_rounds):
             centre, noise = best.capacity_mw, self._noise(best)
             box = np.maximum(centre - radius, floor), np.minimum(centre + radius, roof)
@@ -105,19 +105,19 @@ class CuttingPlanes(Search):
             if stride > 0.99 * radius and (gained > promised / 2 or promised <= noise):
                 radius *= 2
             elif -gained > promised > noise:
-                radius = max(stride / 2, 1e-7 * self._peak_mw)
+                radius = max(stride / 2, 1e-7 * self.peak_mw)
         raise self.unconverged()
 
     def _noise(self, best: Round) -> float:
         """A difference in cost that rounding could explain."""
-        lost_peak = self._peak_mw * self.model.base.scarcity_price * self.model.base.step_hours
+        lost_peak = self.peak_mw * self.model.base.scarcity_price * self.model.base.step_hours
         return COST_TOLERANCE * (abs(best.cost) + float(np.abs(self._hurdle) @ best.capacity_mw) + 10 * lost_peak)
 
     def _rounded(self, best: Round, floor: Floats, roof: Floats, experience: Experience) -> Solved:
         """The best round, with capacities that are at a limit but for rounding at that limit."""
         rounded = best.capacity_mw
         for limit in (floor, roof):
-            rounded = np.where(np.abs(rounded - limit) < 1e-10 * self._peak_mw, limit, rounded)
+            rounded = np.where(np.abs(rounded - limit) < 1e-10 * self.peak_mw, limit, rounded)
         if np.array_equal(rounded, best.capacity_mw):
             return best.solved
         capacity_mw = dict(zip(self._names, rounded.tolist(), strict=True))
@@ -159,7 +159,7 @@ class CuttingPlanes(Search):
 
     def _no_experience(self, allowed: StoreDirections) -> Experience:
         slope = float(self._yardstick.mean()) * self.model.base.years if self._names else 1.0
-        return Experience(1e-3 * self._peak_mw, slope, allowed)
+        return Experience(1e-3 * self.peak_mw, slope, allowed)
 
 
 def _expected(investor: Investor, solved: Solved) -> float:

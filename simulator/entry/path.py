@@ -60,7 +60,7 @@ def play(search: Search, mix: Mapping[str, float], points: Sequence[Point]) -> t
     for held_mw in points:
         place = f"{figure(sum(held_mw[name] for name in mix))} MW"
         try:
-            blend = search.play(search.settle(held_mw), f"Price feedback at {place}")
+            blend = search.play(search.settle(held_mw, rough=True), f"Price feedback at {place}")
         except NoAnswerError as error:
             notices.append(f"The price-feedback path leaves out {place}, where there is no answer: {error}")
         else:
