@@ -59,6 +59,20 @@ class LocalTime:
         whole[-1] &= last < after
         return whole
 
+    def _dates(self, start: np.datetime64) -> np.ndarray:
+        clock = self._clock_s[1:-1].astype("datetime64[s]")
+        if self.timezone is None:  # a download starts at local midnight
+            return clock + (start + np.timedelta64(12, "h")).astype("datetime64[D]").astype(np.int64) * DAY_S
+        return clock
+
+    def months(self) -> dict[str, slice]:
+        """The steps of each calendar month, as 2024-01. Without dates, twelfths of a year count from 1."""
+        if self.start is None:
+            labels = np.arange(self.steps) * self.step_hours // (HOURS_PER_YEAR / 12) + 1
+            return {str(label): steps for label, steps in _spans(labels, 0).items()}
+        labels = np.maximum.accumulate(self._dates(self.start).astype("datetime64[M]").astype(np.int64))
+        return {str(np.datetime64(label, "M")): steps for label, steps in _spans(labels, 0).items()}
+
     def whole_years(self) -> dict[str, slice]:
         """The steps of each calendar year that the run covers, give or take two days.
 
@@ -69,9 +83,7 @@ class LocalTime:
         if self.start is None:
             labels = np.arange(self.steps) * self.step_hours // HOURS_PER_YEAR + 1
             return {f"{label:.0f}": steps for label, steps in _spans(labels, least).items()}
-        clock = self._clock_s[1:-1].astype("datetime64[s]")
-        if self.timezone is None:  # a download starts at local midnight
-            clock = clock + (self.start + np.timedelta64(12, "h")).astype("datetime64[D]").astype(np.int64) * DAY_S
+        clock = self._dates(self.start)
         calendar = _spans(clock.astype("datetime64[Y]").astype(np.int64) + 1970, least)
         shifted = clock - (clock[0] - clock[0].astype("datetime64[Y]"))
         years = _spans(shifted.astype("datetime64[Y]").astype(np.int64) + 1970, least)

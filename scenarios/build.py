@@ -44,8 +44,8 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
     check_services(spec.services, {"stores": spec.stores, "entrants": spec.entrants})
     signed = curve_series(spec)
     wanted = _wanted_series(spec) | dict(bidder_series(spec)) | service_series(spec.services) | signed
-    within = Span(spec.market.since, spec.market.until, _timezone(spec))
-    timeline = _line_up(wanted, folder, spec.market.step_minutes, within)
+    within = Span(spec.market.since, spec.market.until, timezone_of(spec.market.timezone))
+    timeline = read_sources(wanted, folder, spec.market.step_minutes, within)
     _check_series(spec, wanted | {key: (source, "price") for key, (source, _) in signed.items()}, timeline)
     uncertainty, notices = _uncertainty(spec, folder, timeline.step_minutes)
     offset_hours = _standard_offset_hours(spec, timeline)
@@ -75,11 +75,11 @@ def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, .
     return market, timeline.notices + notices + _inferred_notices(spec, market) + _standing_notices(spec)
 
 
-def _timezone(spec: ScenarioFile) -> str | None:
-    if spec.market.timezone is None:
+def timezone_of(given: str | None) -> str | None:
+    if given is None:
         return None
     with naming("market.timezone"):
-        if name := zone_named(spec.market.timezone).iana:
+        if name := zone_named(given).iana:
             return name
         raise InputError("give the zone's IANA name, such as Asia/Kolkata, in place of its offset.")
 
@@ -123,7 +123,7 @@ def _wanted_series(spec: ScenarioFile) -> Sources:
     return wanted
 
 
-def _line_up(wanted: Sources, folder: Path, step_minutes: float | None, within: Span) -> Timeline:
+def read_sources(wanted: Sources, folder: Path, step_minutes: float | None, within: Span) -> Timeline:
     """Read the given series, then generate the synthetic ones on the same timeline."""
     given, generated = {}, {}
     for key, (source, quantity) in wanted.items():
@@ -165,6 +165,10 @@ def _check_series(spec: ScenarioFile, wanted: Sources, timeline: Timeline) -> No
     bidders = len(spec.generators) + len(spec.consumers) + len(spec.traders)
     _check_limit(timeline.steps * (bidders + stores), limits.MAX_AGENT_STEPS, "steps × agents")
     _check_limit(timeline.steps * stores, limits.MAX_STORE_STEPS, "steps × stores")
+    check_ranges(wanted, timeline)
+
+
+def check_ranges(wanted: Sources, timeline: Timeline) -> None:
     largest = limits.MAX_MAGNITUDE
     ranges = {"power": (0.0, largest), "share": (0.0, 1.0), "price": (-largest, largest)}
     for key, (source, quantity) in wanted.items():
@@ -297,7 +301,9 @@ def _uncertainty(spec: ScenarioFile, folder: Path, step_minutes: float) -> tuple
     if table.history is None:
         return Uncertainty(table.step_mw, table.seasons), ()
     key = "uncertainty.history"
-    history = _line_up({key: (table.history, "power")}, folder, step_minutes, Span(timezone=_timezone(spec)))
+    history = read_sources(
+        {key: (table.history, "power")}, folder, step_minutes, Span(timezone=timezone_of(spec.market.timezone))
+    )
     return Uncertainty(table.step_mw, table.seasons, history.values[key], history.start), history.notices
 
 

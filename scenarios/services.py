@@ -27,12 +27,15 @@ def check_services(tables: Sequence[ServiceTable], sellers: Mapping[str, Iterabl
                     raise InputError(f"{group}.{store.name}.services: there is no service {name!r:.100}.{hint}")
 
 
-def service_series(tables: Iterable[ServiceTable]) -> dict[str, tuple[Series, Literal["power", "price", "share"]]]:
+def service_series(
+    tables: Iterable[ServiceTable], needs_requirement: bool = True
+) -> dict[str, tuple[Series, Literal["power", "price", "share"]]]:
     wanted: dict[str, tuple[Series, Literal["power", "price", "share"]]] = {}
     for table in tables:
-        if table.requirement_mw is None:
+        if table.requirement_mw is not None:
+            wanted[f"services.{table.name}.requirement_mw"] = (table.requirement_mw, "power")
+        elif needs_requirement:
             raise InputError(f"services.{table.name}.requirement_mw: is required.")
-        wanted[f"services.{table.name}.requirement_mw"] = (table.requirement_mw, "power")
         wanted[f"services.{table.name}.price"] = (table.price, "price")
     return wanted
 

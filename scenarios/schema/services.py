@@ -30,7 +30,12 @@ class ServiceTable(Named):
     stock_hours: float = Field(1.0, ge=0, le=8784, description="How long a store must be able to deliver.")
 
 
+class ClockTable(Table):
+    timezone: str | None = None
+
+
 class ServicesFile(Table):
     """What `value --services` reads."""
 
+    market: ClockTable = ClockTable()
     services: list[ServiceTable] = Field(min_length=1, max_length=limits.MAX_SERVICES)

@@ -16,7 +16,7 @@ from simulator.version import __version__
 if TYPE_CHECKING:
     from scenarios import Scenario
 
-FILE_OPTIONS = ("technology", "compare", "load_file", "minus_file")
+FILE_OPTIONS = ("technology", "compare", "load_file", "minus_file", "services")
 LONGEST_LIST = 200
 MOST_CHARACTERS = 100_000
 
@@ -50,7 +50,7 @@ def prices_section(command: str, arguments: Mapping[str, Any], joined: Collectio
     options = dict(arguments)
     prices, rivals = options.pop("prices"), options.get("compare") or []
     technologies = [options.get("technology") or "", *(rivals if isinstance(rivals, list | tuple) else [rivals])]
-    if all(isinstance(source, str | os.PathLike) for source in (prices, *technologies)):
+    if all(isinstance(source, str | os.PathLike) for source in (prices, *technologies, options.get("services", ""))):
         return repeat_section([command, file_name(prices), *flags(options, joined)], {"Prices": file_name(prices)})
     source = file_name(prices) if isinstance(prices, str | os.PathLike) else "given in Python"
     given = {key: without_folders(_toml(value)) for key, value in options.items() if value is not None}

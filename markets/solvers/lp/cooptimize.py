@@ -33,7 +33,8 @@ class Optimum(NamedTuple):
 class Cooptimization:
     """The least cost of these stores' net demand along the stairs, and of the services' requirements.
 
-    With `service_price` they sell any amount at those prices instead.
+    With `service_price` they sell any amount at those prices instead. They may end as low as `end_mwh`, and
+    never hold less than `floor_mwh`.
     """
 
     def __init__(
@@ -45,6 +46,7 @@ class Cooptimization:
         allowed: StoreDirections,
         service_price: ByService | None = None,
         end_mwh: float | None = None,
+        floor_mwh: float = 0.0,
     ) -> None:
         if len(stores) * supply.steps > MAX_STORE_STEPS:
             raise InputError(
@@ -58,7 +60,7 @@ class Cooptimization:
         for store in stores:
             limits = {"directions": allowed.get(store.name), "end_mwh": end_mwh}
             self.stores.append(add_store(self.program, self._horizon, self._balance, store, **limits))  # type: ignore[arg-type]
-            self._services.from_store(self.stores[-1])
+            self._services.from_store(self.stores[-1], floor_mwh)
             self._ends[store.name] = self.program.size
 
     @classmethod
@@ -71,11 +73,12 @@ class Cooptimization:
         service_price: ByService,
         allowed: StoreDirections | None = None,
         end_mwh: float | None = None,
+        floor_mwh: float = 0.0,
     ) -> Self:
         """The problem of a price taker: one stair in each step, which reaches past its ratings."""
         reach_mw = np.full(len(price), 2.0 * (store.charge_mw + store.discharge_mw))
         supply = ResidualSupply(np.arange(len(price) + 1), price, reach_mw, -reach_mw)
-        return cls([store], supply, step_hours, services, allowed or {}, service_price, end_mwh)
+        return cls([store], supply, step_hours, services, allowed or {}, service_price, end_mwh, floor_mwh)
 
     def solve(self, start: Basis | None = None, *, one_way: bool = False) -> Optimum:
         """Stores may charge and discharge at once, unless `one_way` asks for the best plans found that do not."""
@@ -96,9 +99,13 @@ class Cooptimization:
         return Optimum(plans, self._services.price(solution), basis, max(solution.cost - solution.bound, 0.0))
 
     def _take_turns_within_steps(self) -> None:
-        """A tighter bound: where energy can have a negative price, charge and discharge share the step's time."""
-        steps = np.flatnonzero(self._supply.price[self._supply.start[:-1]] < 0)
+        """A tighter bound: where going both ways can pay, charge and discharge share the step's time."""
+        supply = self._supply
         for c in self.stores:
+            pays = (
+                supply.price - c.store.variable_cost
+            ) * c.store.round_trip_efficiency > supply.price + c.store.tariff
+            steps = np.flatnonzero(np.logical_or.reduceat(pays, supply.start[:-1]))
             shares = (c.store.discharge_mw, c.charge[steps]), (c.store.charge_mw, c.discharge[steps])
             self.program.rows(len(steps), *shares, upper=c.store.charge_mw * c.store.discharge_mw)
 

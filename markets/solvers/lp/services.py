@@ -40,8 +40,10 @@ class Services:
         left_mw = np.maximum(service.requirement_mw - service.taken_mw, 0.0)[starts]
         return self._program.rows(len(starts), (1.0, blocks), lower=left_mw, upper=left_mw)
 
-    def from_store(self, columns: StoreColumns) -> Held:
-        """Let the store sell. Its power must cover both flow and sales, and so must its stock and its room."""
+    def from_store(self, columns: StoreColumns, floor_mwh: float = 0.0) -> Held:
+        """Let the store sell. Its power must cover both flow and sales, and so must its room and its stock above
+        `floor_mwh`.
+        """
         store, size, steps = columns.store, columns.size, self._horizon.steps
         sold = {service: self._add_sales(service, columns) for service in self._services if service.is_open_to(store)}
         self._sold[store.name] = sold
@@ -55,9 +57,11 @@ class Services:
             limit(self._program, steps, [(1.0, columns.discharge), *held.up], store.discharge_mw, size)
         if held.down:
             limit(self._program, steps, [(1.0, columns.charge), *held.down], store.charge_mw, size)
-        for terms, sign, most_mwh in ((held.stock, -1.0, 0.0), (held.room, 1.0, store.energy_mwh)):
+        for terms, sign, most_mwh in ((held.stock, -1.0, -floor_mwh), (held.room, 1.0, store.energy_mwh)):
             if terms:
                 self._limit_stock(columns, terms, sign, most_mwh)
+        if floor_mwh and not held.stock:
+            self._program.rows(steps, (1.0, columns.stock), lower=floor_mwh)
         return held
 
     def _add_sales(self, service: Service, columns: StoreColumns) -> Ints:

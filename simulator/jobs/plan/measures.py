@@ -12,6 +12,7 @@ from markets.market import Market
 from markets.solvers.lp.commitment import fitted_unit
 from markets.solvers.planner.planner import EXACT_GAP, Expansion
 from markets.solvers.planner.weeks import Weeks
+from simulator.jobs import services
 from simulator.output.times import time_column
 
 MIX_COLUMNS = (
@@ -36,6 +37,9 @@ def measures(plan: Expansion, gap: float) -> dict[str, Any]:
     stores, generators = table[table.kind == "store"], table[table.kind != "store"]
     renewables = table[table.kind == "renewable"]
     operating = table.variable_cost.sum() + table.start_cost.sum() + lost_mwh * plan.market.value_of_lost_load
+    prices = plan.service_price or {}
+    bought = {s.name: services.measures(s, prices.get(s.name), plan.stores, hours) for s in plan.market.services}
+    operating += sum(each["providers_cost"] for each in bought.values())
     total = operating + table.fixed_cost.sum()
     generation, curtailed_mwh = total - stores.fixed_cost.sum(), renewables.curtailed_mwh.sum()
     return {
@@ -63,6 +67,7 @@ def measures(plan: Expansion, gap: float) -> dict[str, Any]:
         "capacity_mw": dict(zip(table.technology, table.capacity_mw, strict=True)),
         "rent_per_mw_year": dict(plan.relaxed_rents),
         "energy_share": dict(zip(generators.technology, generators.energy_share, strict=True)),
+        **({"services": bought} if bought else {}),
     }
 
 
@@ -91,7 +96,8 @@ def hourly(plan: Expansion, market: Market, weeks: Weeks | None) -> pd.DataFrame
         if store.inflow_mw is not None:
             columns[f"{store.name}_spill_mwh"] = _spill_mw(plan, store) * market.step_hours
     columns |= {f"{name}_running": count for name, count in plan.running.items()}
-    return pd.DataFrame(columns)
+    sold_mw = {name: flow.service_mw for name, flow in plan.stores.items()}
+    return pd.DataFrame(columns | services.step_columns(plan.service_price or {}, sold_mw))
 
 
 def week_tables(plan: Expansion, market: Market, weeks: Weeks) -> dict[str, pd.DataFrame]:

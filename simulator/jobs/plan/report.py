@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from markets.market import Market
+from simulator.jobs import services
 from simulator.jobs.plan.report_tables import CAP, caps_of, cases_table, mix_table, remarks, storage_value_table
 from simulator.jobs.repeat import flags, scenario_section
 from simulator.output.charts.cast import Cast, cast_of
@@ -33,7 +34,13 @@ def report(result: Result) -> Report:
     options = dict(result.arguments)
     scenario = options.pop("scenario")
     cast = _cast(tables.get("case_mix", mix))
-    system: list[Part | None] = [_capacity(mix, cast), _energy(mix, cast), mix_table(mix), remarks(summary)]
+    system: list[Part | None] = [
+        _capacity(mix, cast),
+        _energy(mix, cast),
+        mix_table(mix),
+        services.table(summary),
+        remarks(summary),
+    ]
     operation: list[Chart | Table] = [_dispatch(result, scenario.market, cast)]
     if "weeks" in tables:
         operation += [_weeks_fit(tables["net_load_duration"], summary), _weeks(tables["weeks"])]

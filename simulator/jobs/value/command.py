@@ -1,5 +1,6 @@
 """`flatspread value`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -32,6 +33,9 @@ def value(
     compare: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Another technology to set against it. Repeatable.")
     ] = None,
+    services: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A TOML file of services to sell too, such as reserves.")
+    ] = None,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
@@ -52,5 +56,6 @@ def value(
         "fixed_cost": fixed_cost,
         "technology": technology,
         "compare": compare or [],
+        "services": services,
     }
     terminal.deliver(lambda progress: value(prices, progress=progress, **store, **changes, **reading), out, as_json)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simulator.jobs.repeat import prices_section
-from simulator.jobs.value import report_tables
+from simulator.jobs.value import report_services, report_tables
 from simulator.jobs.value.schedule_chart import schedule_chart
 from simulator.output.charts.colours import COST, INK, STORAGE, assign, ordered
 from simulator.output.charts.plot import axis, columns, in_unit, line, magnitude, named_axis, plot, pointer, points
@@ -29,6 +29,8 @@ VARIED = {
 
 def report(result: Result) -> Report:
     summary, tables = result.summary, result.tables
+    if "services" in summary:
+        return report_services.report(result, _key_figures(summary))
 
     def verdict() -> list[Chart | None]:
         return [_price(tables["curve"], summary), _profit(tables["curve"], summary)] if "curve" in tables else []

@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Unpack
 
 import numpy as np
 
+from markets.errors import InputError
 from markets.valuation.durations import DurationCurve, profit_threshold_hours
-from markets.valuation.finance import crossing_hours
+from markets.valuation.finance import Available, Required, crossing_hours
 from markets.valuation.price_taker import Frontier, Operation
 from markets.valuation.returns import CashFlows, fading
 from scenarios.technology import TechnologySource
 from simulator.jobs.value import tables
 from simulator.jobs.value.case import OVER_TIME, Case, ValueOptions, build_case
-from simulator.jobs.value.prices import PRICE_TAKER_WARNING, PriceSource, load_prices
+from simulator.jobs.value.prices import PRICE_TAKER_WARNING, Prices, PriceSource, load_prices
 from simulator.jobs.value.technology_options import TechnologyOptions, checked_options, split_options
 from simulator.output.result import Result
 from simulator.output.wording import figure, money, percent
@@ -23,13 +24,18 @@ from simulator.progress import Progress, silent
 if TYPE_CHECKING:
     import pandas as pd
 
+    from scenarios.service_file import ServicesSource
+
 MARGINAL_VALUES = ("charge_power_per_mw_year", "discharge_power_per_mw_year", "energy_per_mwh_year")
 BY_DURATION = ("technology", "discharge_duration_hours", "profit_per_year", "net_profit_per_year")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ValueResult(Result):
-    """Tables: `schedule`, `curve`, `curves`, `durations`, `efficiencies` and `years`, but for those with no rows."""
+    """Tables: `schedule`, `curve`, `curves`, `durations`, `efficiencies` and `years`, but for those with no rows.
+
+    With services, `schedule` and `months`.
+    """
 
     command: ClassVar[str] = "value"
 
@@ -55,6 +61,7 @@ def value(
     fixed_cost: float | None = None,
     technology: TechnologySource | None = None,
     compare: Sequence[TechnologySource] = (),
+    services: "ServicesSource | None" = None,
     progress: Progress = silent,
     **options: Unpack[TechnologyOptions],
 ) -> ValueResult:
@@ -63,22 +70,27 @@ def value(
     `prices` is a data file, "synthetic", a pandas Series or an array, per MWh. The store has 1 MW, an MWh for each MW
     and no losses unless told otherwise. `fixed_cost` and the two limits are per year. Instead of being given, the fixed
     cost can follow from a `technology` or from `investment_per_kw` and the other `options`; then `compare` sets other
-    technologies against it, duration by duration.
+    technologies against it, duration by duration. `services` is a TOML file of `[[services]]`, or its tables, which the
+    store may sell beside energy.
     """
     given = {name: argument for name, argument in locals().items() if name in ValueOptions.model_fields}
     settings, (changes, reading) = checked_options(ValueOptions, given), split_options(options)
     series = load_prices(prices, reading)
     rivals = list(compare) if isinstance(compare, list | tuple) else [compare]
     case = build_case(series, settings, technology, changes, rivals)  # type: ignore[arg-type]
+    arguments = {"prices": prices, **given, "technology": technology, "compare": rivals, **options}
 
     progress("Dispatching the store")
+    if services is not None:
+        return _with_services(case, series, services, {**arguments, "services": services})
     frontier = Frontier(case.taker)
     operation = frontier.operate()
     progress("Trying other durations")
     curves = _duration_curves(case)
     summary = {
         **_trade(case, operation),
-        **_verdict(case, frontier, operation),
+        **_verdict(case, operation.accounts.profit),
+        **_break_even(case, frontier),
         **_returns(case, operation.accounts.profit / case.taker.years),
         **_reasons(operation),
         **_paying_durations(curves),
@@ -101,7 +113,54 @@ def value(
         summary=summary,
         tables=tables.LazyTables({name: maker for name, maker in makers.items() if callable(maker)}),
         notices=(*series.notices(), *case.notices, *_gap_notice(operation), PRICE_TAKER_WARNING),
-        arguments={"prices": prices, **given, "technology": technology, "compare": rivals, **options},
+        arguments=arguments,
+    )
+
+
+def _with_services(case: Case, series: Prices, source: "ServicesSource", arguments: dict[str, Any]) -> ValueResult:
+    """The metrics per MWh, and the search over durations, are those of energy alone, and are left out."""
+    from markets.valuation.best_mix import best_mix
+    from scenarios.service_file import load_services
+    from simulator.jobs.services import LEFT_OUT, step_columns
+    from simulator.jobs.value import services as mix
+
+    taker = case.taker
+    if case.rivals:
+        raise InputError("--compare: cannot be used with --services. Value each technology with --technology.")
+    if not (taker.store.charge_mw or taker.store.discharge_mw):
+        raise InputError("--services: needs a store with power. Raise --power-mw.")
+    services, clock, notices = load_services(source, series.series)
+    alone, operation = Frontier(taker).operate(), best_mix(taker, services)
+    revenue = {name: paid.sum() for name, paid in mix.earned_by_step(operation, services).items()}
+    profit = operation.accounts.profit + sum(revenue.values())
+    per_mwh = (*Available._fields, *Required._fields)
+    summary = {key: figure for key, figure in _trade(case, operation).items() if key not in per_mwh} | {
+        "profit": profit,
+        "profit_per_year": profit / taker.years,
+        "energy_only_profit_per_year": alone.accounts.profit / taker.years,
+        "service_revenue": revenue,
+        "services": mix.by_service(operation, services),
+        "filling_mw": mix.filling_mw(services),
+        **_verdict(case, profit),
+        **_returns(case, profit / taker.years),
+        "by_month": mix.by_month(operation, services, clock),
+    }
+    prices = {service.name: service.opening_price for service in services}
+    schedule = tables.schedule(operation, series) | step_columns(prices, {"sold": operation.plan.service_mw})
+    warnings = (*_gap_notice(operation, "goes one way in each step"), LEFT_OUT, PRICE_TAKER_WARNING)
+    return ValueResult(
+        name=series.name,
+        finding=series.qualified(mix.finding(summary)),
+        summary=summary,
+        tables=tables.LazyTables({"schedule": schedule.copy, "months": summary["by_month"].copy}),
+        notices=(
+            *series.notices(),
+            *notices,
+            *case.notices,
+            *warnings,
+            mix.warning(services, taker.store.discharge_mw),
+        ),
+        arguments=arguments,
     )
 
 
@@ -134,15 +193,21 @@ def _trade(case: Case, operation: Operation) -> dict[str, Any]:
     }
 
 
-def _verdict(case: Case, frontier: Frontier, operation: Operation) -> dict[str, Any]:
+def _verdict(case: Case, profit: float) -> dict[str, Any]:
     if case.fixed_cost is None:
         return {}
     return {
         "fixed_cost_per_year": case.fixed_cost * case.technology.kept_share,
         "required_profit_per_year": case.fixed_cost,
-        "pays": operation.accounts.profit >= case.fixed_cost * case.taker.years,
-        "break_even_discharge_hours": tables.break_even_hours(frontier, case.fixed_cost),
+        "net_profit_per_year": profit / case.taker.years - case.fixed_cost,
+        "pays": profit >= case.fixed_cost * case.taker.years,
     }
+
+
+def _break_even(case: Case, frontier: Frontier) -> dict[str, Any]:
+    if case.fixed_cost is None:
+        return {}
+    return {"break_even_discharge_hours": tables.break_even_hours(frontier, case.fixed_cost)}
 
 
 def _returns(case: Case, profit: float) -> dict[str, Any]:
@@ -209,11 +274,11 @@ def _paying_durations(curves: Mapping[str, DurationCurve]) -> dict[str, Any]:
     return {"durations": found} if found else {}
 
 
-def _gap_notice(operation: Operation) -> list[str]:
+def _gap_notice(operation: Operation, rule: str = "keeps the limit on discharge") -> list[str]:
     if operation.gap < 0.005:
         return []
     return [
-        "This schedule keeps the limit on discharge, but is not proved to be the best that does. "
+        f"This schedule {rule}, but is not proved to be the best that does. "
         f"None earns over {operation.gap:,.{0 if operation.gap >= 100 else 2}f} more."
     ]
 
