@@ -20,8 +20,12 @@ class Investor(mesa.Agent):
 
     def __init__(self, model: mesa.Model, technology: Plant | Store, market: Market) -> None:
         super().__init__(model)
-        self.name, self.technology = technology.name, technology
+        self.name = technology.name
         self.capacity_mw = technology.capacity_mw if isinstance(technology, Plant) else technology.investment.min_mw
+        self.consider(technology, market)
+
+    def consider(self, technology: Plant | Store, market: Market) -> None:
+        self.technology = technology
         self.hurdle_per_mw_year = self.hurdle_in(market)
         """What a MW must earn in the auction: its fixed cost, less any capacity payment."""
         self.yardstick = technology.fixed_cost_per_mw_year or FREE_YARDSTICK

@@ -13,7 +13,7 @@ import numpy as np
 from agents.policies.base import Policy
 from agents.policies.foresight import Foresight
 from agents.policies.price_maker import PriceMaker
-from markets.assets import Store
+from markets.assets import Plant, Store
 from markets.errors import NoAnswerError
 from markets.market import Market
 from markets.offers import bid_mw
@@ -23,10 +23,14 @@ from markets.solvers.many_stores.dispatch import supply_within_reach
 from markets.solvers.many_stores.foresight import foresee
 from markets.solvers.many_stores.permits import keeps_cap
 from markets.solvers.one_store.withholding import NEAR_EDGE, caused_price, withhold
+from markets.solvers.taker import best_earnings
 
 Play = Callable[[Schedule], Record]
 
-TRIAL_RUNS = 4
+TRIAL_RUNS, TRIAL_RUNS_WITH_MAKERS = 10, 4
+FIRST_GIVE, NARROWING = 0.5, 0.85
+"""How far a store that sets the price is expected to give way, as a share of its rating; and its fall in each trial."""
+SETTLED_REGRET = 0.02
 SWEEPS = 3
 """How often each of several planners may answer the others."""
 PERMIT_TRIALS = 30
@@ -75,29 +79,37 @@ class TrialRuns:
         if not (self._others and (self._takers or self._makers)):
             return schedule
         best_score = -math.inf
-        for left in reversed(range(TRIAL_RUNS)):
+        trials = TRIAL_RUNS_WITH_MAKERS if self._makers else TRIAL_RUNS
+        for trial in range(trials):
             record = self._play(schedule)
             if (score := self._score(record)) > best_score:
                 best, best_score = schedule, score
             plans = {store.name: record.plan(store.name) for store in self._others}
-            assumed = {name: plan.net_mw for name, plan in schedule.plans.items()}
-            if not left or all(np.array_equal(plan.net_mw, assumed.get(name, ())) for name, plan in plans.items()):
+            if trial == trials - 1 or self._is_settled(record, schedule, score):
                 break
+            giving = _giving_way(market, record, self._others, FIRST_GIVE * NARROWING**trial)
             try:
-                schedule = self._answer(market, replace(schedule, plans={**schedule.plans, **plans}))
+                schedule = self._answer(market, replace(schedule, plans={**schedule.plans, **plans}), giving)
             except NoAnswerError:  # the others' flows leave no room to refill
                 break
         return best
 
     def _score(self, record: Record) -> float:
-        """Price makers want their profit, and price takers bring about the least cost. Refilling comes first."""
+        """Price makers want their profit, and price takers want no regret. Refilling comes first."""
         planners = (*self._takers, *self._makers)
         broken = self._market.value_of_lost_load * sum(record.stock_used_mwh(store.name) for store in planners)
         if self._makers:
             return sum(record.profit[store.name] for store in self._makers) - broken
-        return -record.offered_cost - record.permit_price * record.co2_t - broken
+        best = (best_earnings(record.market, store, record.prices, start=record.basis) for store in self._takers)
+        return sum(record.profit[store.name] for store in self._takers) - sum(each.profit for each in best) - broken
 
-    def _answer(self, market: Market, schedule: Schedule) -> Schedule:
+    def _is_settled(self, record: Record, schedule: Schedule, score: float) -> bool:
+        if not self._makers:
+            return -score <= SETTLED_REGRET * max(min(record.profit[store.name] for store in self._takers), 0.0)
+        assumed = {name: plan.net_mw for name, plan in schedule.plans.items()}
+        return all(np.array_equal(record.net_mw[store.name], assumed.get(store.name, ())) for store in self._others)
+
+    def _answer(self, market: Market, schedule: Schedule, giving: Market | None = None) -> Schedule:
         """Let each price maker in turn, and then the price takers together, plan against everyone else's flows."""
         plans, price = dict(schedule.plans), schedule.price
         supply = supply_within_reach(replace(market, stores=self._stores), 0.0)
@@ -107,7 +119,9 @@ class TrialRuns:
                 plans[store.name] = withhold(store, supply, market.step_hours, others_mw, plans[store.name])
             if self._takers:
                 rest = plans.keys() - {store.name for store in self._takers}
-                answer = foresee(_beside(market, [plans[name] for name in sorted(rest)], self._takers)).schedule
+                answer = foresee(
+                    _beside(giving or market, [plans[name] for name in sorted(rest)], self._takers)
+                ).schedule
                 schedule = replace(schedule, service_price=answer.service_price)
                 plans, price = {**plans, **answer.plans}, answer.price
         if not self._takers:
@@ -164,3 +178,22 @@ def _beside(market: Market, others: list[StorePlan], stores: list[Store]) -> Mar
     load_mw = np.maximum(market.load_mw + net_demand_mw(others, market.steps), -bid_mw(market.offered))
     services = tuple(replace(s, taken_mw=service_mw(others, s.name, market.steps)) for s in market.services)
     return replace(market, load_mw=load_mw, stores=tuple(stores), services=services)
+
+
+def _giving_way(market: Market, record: Record, stores: list[Store], share: float) -> Market:
+    """The market with these stores' readiness to trade a little less or more, in the steps where they set the price.
+
+    A planner that took their flows as fixed would expect a plant's price there, and regret its plan.
+    """
+    less_mw, more_mw = np.zeros(market.steps), np.zeros(market.steps)
+    for store in stores:
+        net_mw, fill = record.net_mw[store.name], record.stock_mwh[store.name] / (store.energy_mwh or 1.0)
+        low_mw, high_mw = np.where(net_mw > 0, 0.0, -store.charge_mw), np.where(net_mw > 0, store.discharge_mw, 0.0)
+        margins = np.minimum(net_mw - low_mw, high_mw - net_mw) / store.discharge_mw, fill, 1 - fill
+        give_mw = share * store.discharge_mw * (np.min(margins, axis=0) > 1e-8)
+        less_mw += np.clip(net_mw - low_mw, 0.0, give_mw)
+        more_mw += np.clip(high_mw - net_mw, 0.0, give_mw)
+    if not (most_mw := float((less_mw + more_mw).max())):
+        return market
+    giver = Plant("stores that give way", most_mw, record.price, (less_mw + more_mw) / most_mw)
+    return replace(market, load_mw=market.load_mw + less_mw, plants=(*market.plants, giver))

@@ -218,6 +218,11 @@ class Store:
         """The reserve value whose buy and sell prices lie equally far, in losses, on either side of this price."""
         return (price + self.tariff / 2) * (self.efficiency / self.charge_efficiency)
 
+    def lasting(self, hours: float) -> Self:
+        """One MW of an entrant with these hours of energy, and the fixed cost that goes with them."""
+        added = (hours - self.energy_mwh) * self.investment.fixed_cost_per_mwh_year
+        return replace(self, energy_mwh=hours, fixed_cost_per_mw_year=self.fixed_cost_per_mw_year + added)
+
     def scaled(self, factor: float) -> Self:
         """The same technology with every rating, and any inflow, multiplied by `factor`."""
         return replace(

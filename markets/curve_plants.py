@@ -10,6 +10,8 @@ from markets.curve import Curve, FittedSupply
 
 BLOCKS_IN_RANGE = 120
 """Across the observed residual loads: a block is then under 1% of their range."""
+BLOCKS_IN_RISE = 60
+"""Across the curve's prices, so that a short, steep piece gets fine blocks too."""
 SURPLUS_BLOCKS = 60
 HEADROOM = 0.5
 """How far the fine blocks reach beyond every residual load, as a share of the observed range, for stores to trade."""
@@ -67,6 +69,8 @@ def _edges(curve: Curve, residual_mw: Floats, fleet_mw: Floats) -> tuple[Floats,
     bottom_mw = max(min(curve.knots_mw[0], residual_mw.min()) - headroom_mw, -fleet_mw.max())
     top_mw = max(curve.knots_mw[-1], residual_mw.max(), -fleet_mw.min()) + headroom_mw
     knots_mw = np.array([bottom_mw, *curve.knots_mw[curve.knots_mw > bottom_mw], top_mw])
-    counts = np.clip(np.ceil(BLOCKS_IN_RANGE * np.diff(knots_mw) / curve.range_mw), 3, 2 * BLOCKS_IN_RANGE)
+    by_width = np.minimum(BLOCKS_IN_RANGE * np.diff(knots_mw) / curve.range_mw, 2 * BLOCKS_IN_RANGE)
+    by_rise = BLOCKS_IN_RISE * np.diff(curve(np.clip(knots_mw, *curve.knots_mw[[0, -1]]))) / np.ptp(curve.prices)
+    counts = np.ceil(np.maximum(by_width, by_rise))
     edges_mw = np.vstack([np.zeros(len(fleet_mw)), np.maximum(knots_mw[:, None] + fleet_mw, 0.0)])
     return edges_mw, [1, *counts.astype(int).tolist()]

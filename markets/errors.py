@@ -9,6 +9,10 @@ class InputError(ValueError):
     """The input is wrong. The message names the file, the place and the cause. Exit status 2."""
 
 
+class MissingExtraError(InputError, ImportError):
+    """An optional package is not installed."""
+
+
 class NoAnswerError(RuntimeError):
     """The input is well formed, but the problem is infeasible or the search did not converge. Exit status 3."""
 
@@ -36,3 +40,13 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if not names:
         return ""
     return f" Choose from: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."
+
+
+@contextmanager
+def needing(extra: str, purpose: str) -> Iterator[None]:
+    """Around the import of an optional package: say how to install it."""
+    try:
+        yield
+    except ImportError as error:
+        install = f'pip install "flatspread[{extra}]", or in a clone: pip install -e ".[{extra}]"'
+        raise MissingExtraError(f"{purpose} needs {error.name}. Install it with: {install}") from None

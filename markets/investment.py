@@ -20,6 +20,8 @@ class Investment:
     """The overnight investment, upkeep and rate, where they are given in place of a fixed cost."""
     fixed_cost_per_mwh_year: float = 0.0
     """Of a store: what each further hour adds to the fixed cost of a MW."""
+    free_hours: bool = False
+    """Of a store: investors choose its energy apart from its power."""
 
     def within_limits(self, capacity_mw: float) -> float:
         return min(max(capacity_mw, self.min_mw), self.max_mw)

@@ -131,6 +131,12 @@ class Market:
         return tuple(offer for offers in self.offers.values() for offer in offers)
 
     @property
+    def lowest_offer(self) -> float:
+        """Or zero, if none is negative."""
+        firsts = (offer.variable_cost + self.co2_price * offer.co2_t_per_mwh for offer in self.offered)
+        return min([0.0, *(float(prices.min()) for prices in firsts)])
+
+    @property
     def demand_mw(self) -> Floats:
         """The load, and all that consumers and traders bid for."""
         return self.load_mw + bid_mw(self.offered)
@@ -211,6 +217,10 @@ class Market:
         )
         entered = tuple(unit.scaled(capacity_mw.get(unit.name, unit.investment.min_mw)) for unit in self.entrants)
         return replace(self, plants=plants, stores=self.stores + entered, entrants=())
+
+    def with_hours(self, hours: Mapping[str, float]) -> Self:
+        """The market in which the named entrants have these durations."""
+        return replace(self, entrants=tuple(u.lasting(hours[u.name]) if u.name in hours else u for u in self.entrants))
 
     def with_permits(self, permit_price: float) -> Self:
         """The market with this permit price as part of its CO2 price, in place of a cap."""

@@ -2,7 +2,18 @@
 
 from markets.errors import InputError
 from scenarios.catalogue import builtins
+from scenarios.pypsa_import import from_pypsa
 from scenarios.scenario import Scenario, from_dict, load
 from scenarios.series import ReadOptions, TimeSeries, read_series
 
-__all__ = ["InputError", "ReadOptions", "Scenario", "TimeSeries", "builtins", "from_dict", "load", "read_series"]
+__all__ = [
+    "InputError",
+    "ReadOptions",
+    "Scenario",
+    "TimeSeries",
+    "builtins",
+    "from_dict",
+    "from_pypsa",
+    "load",
+    "read_series",
+]

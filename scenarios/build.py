@@ -36,6 +36,7 @@ Sources = dict[str, tuple[Series, Literal["power", "price", "share"]]]
 RESERVED_NAMES = ("load", "lost_load", "curtailed")
 """These would collide with columns of `hourly.csv`."""
 MOST_RENEWABLE_COST = 10.0
+HOURS_UNTIL_CHOSEN = 4.0
 
 
 def build_market(spec: ScenarioFile, folder: Path) -> tuple[Market, tuple[str, ...]]:
@@ -99,6 +100,12 @@ def _check_agents(spec: ScenarioFile) -> None:
     )
     candidates = len(spec.entrants) + sum(table.invest for table in spec.generators)
     _check_limit(candidates, limits.MAX_ENTRANTS, "entrants and generators with invest")
+    for table in spec.entrants if spec.services else ():
+        if table.hours == "free" and table.services != []:
+            raise InputError(
+                f'entrants.{table.name}: hours = "free" does not work for a store that sells services. '
+                "List an entrant for each duration, or give it services = []."
+            )
     if spec.market.load is None and spec.uncertainty.levels_mw is None:
         raise InputError("market.load: is required.")
 
@@ -266,8 +273,10 @@ def _standing_store(table: StoreTable, values: Mapping[str, Floats]) -> Store:
 
 
 def _entrant(table: EntrantTable) -> Store:
-    fixed_cost = table.cost_per_mw_year + table.hours * table.cost_per_mwh_year
-    return replace(_store(table, 1.0, 1.0, table.hours), fixed_cost_per_mw_year=fixed_cost, investment=table.investment)
+    hours = HOURS_UNTIL_CHOSEN if table.hours == "free" else table.hours
+    fixed_cost = table.cost_per_mw_year + hours * table.cost_per_mwh_year
+    terms = replace(table.investment, free_hours=table.hours == "free")
+    return replace(_store(table, 1.0, 1.0, hours), fixed_cost_per_mw_year=fixed_cost, investment=terms)
 
 
 def _store(table: StorageTable, charge_mw: float, discharge_mw: float, energy_mwh: float) -> Store:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from markets.errors import InputError, naming
 from markets.market import Market
@@ -16,6 +16,9 @@ from scenarios.python_values import Times, adopt_step, as_toml
 from scenarios.schema import ScenarioFile
 from scenarios.settings import Settings
 from scenarios.toml_file import read_toml
+
+if TYPE_CHECKING:
+    import pypsa
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +44,17 @@ class Scenario:
         """The same scenario with some keys changed, as `--set` would."""
         document = self.spec.model_dump(exclude_unset=True)
         return _make(document, self.name, self.source, self.folder, changes, self.settings)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The tables, with any settings in them, as `from_dict` takes them. Data files get absolute paths."""
+        return _anchored(self.spec.model_dump(exclude_unset=True, exclude_none=True), self.folder)
+
+    def to_pypsa(self) -> "pypsa.Network":
+        """The same problem as a network of one bus. Its least cost is the `total_cost` of a run with foresight."""
+        from scenarios.pypsa_export import to_pypsa
+
+        with naming(self.source):
+            return to_pypsa(self.market, self.name)
 
     @cached_property
     def by_year(self) -> dict[int, "Scenario"]:
@@ -71,6 +85,17 @@ def check_scenario(scenario: object) -> None:
     if not isinstance(scenario, Scenario):
         maker = "from_dict(tables)" if isinstance(scenario, Mapping) else "load(file_or_name)"
         raise InputError(f"scenario: must come from scenarios.{maker}, but is a {type(scenario).__name__}.")
+
+
+def _anchored(value: Any, folder: Path) -> Any:
+    if isinstance(value, list):
+        return [_anchored(each, folder) for each in value]
+    if not isinstance(value, dict):
+        return value
+    tables = {key: _anchored(each, folder) for key, each in value.items()}
+    if isinstance(file := value.get("file"), str | list):
+        tables["file"] = str(folder / file) if isinstance(file, str) else [str(folder / each) for each in file]
+    return tables
 
 
 def _make(

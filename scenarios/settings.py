@@ -43,7 +43,10 @@ def as_mapping(settings: Settings) -> dict[str, Any]:
 
 
 def apply(document: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
-    """A copy of the document with the settings in it. The value `none` removes a key or a named entry."""
+    """A copy of the document with the settings in it.
+
+    The value `none` removes a key or a named entry. A table adds an entry: `stores.new={power_mw=1, energy_mwh=2}`.
+    """
     changed = as_toml(document, {})
     for key, value in as_mapping(settings).items():
         _set(changed, key, as_toml(value, {}, key))
@@ -59,6 +62,15 @@ def _set(document: dict[str, Any], key: str, value: Any) -> None:
         key = "curve.minus_scale"
     head, _, rest = key.partition(".")
     table, path = document, key
+    if (
+        head in NAMED_LISTS
+        and rest
+        and "." not in rest
+        and isinstance(value, dict)
+        and not _named_in(document.get(head), rest)
+    ):
+        document[head] = [*(document.get(head) or []), {**value, "name": rest}]
+        return
     if head in NAMED_LISTS and rest:
         table = _entry(document, head, rest)
         path = rest[len(table["name"]) + 1 :]
@@ -115,8 +127,9 @@ def _entry(document: Mapping[str, Any], head: str, rest: str) -> dict[str, Any]:
         return entry
     wanted = rest.partition(".")[0]
     elsewhere = [f" Did you mean '{other}.{rest}'?" for other in NAMED_LISTS if _named_in(document.get(other), rest)]
+    adding = "" if elsewhere else f" To add one, set {head}.{wanted} to a table of its keys."
     hint = elsewhere[0] if elsewhere else suggest(wanted, _by_name(document.get(head)))
-    raise InputError(f"--set {head}.{rest}: {head} has no entry named {wanted!r}.{hint}")
+    raise InputError(f"--set {head}.{rest}: {head} has no entry named {wanted!r}.{hint}{adding}")
 
 
 def _named_in(entries: Any, rest: str) -> dict[str, Any] | None:

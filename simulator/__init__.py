@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from simulator.jobs.sweep.study import sweep
     from simulator.jobs.value.study import value
     from simulator.model import MarketModel
+    from simulator.storage_env import StorageEnv as StorageEnv
 
 _HOMES = {
     "reproduce": "simulator.jobs.reproduce.study",
@@ -37,6 +38,7 @@ _HOMES = {
     "markov": "simulator.jobs.markov.study",
     "rehearse": "simulator.game.rehearsal",
     "MarketModel": "simulator.model",
+    "StorageEnv": "simulator.storage_env",  # not in `__all__`, since it needs an extra
     "run": "simulator.jobs.run.study",
     "InputError": "markets.errors",
     "NoAnswerError": "markets.errors",

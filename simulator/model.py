@@ -1,5 +1,6 @@
 """The market as a Mesa model."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -13,21 +14,25 @@ from agents.policies import POLICIES, Policies, order_policy_of, policy_of
 from agents.policies.estimating import policy_for
 from agents.policies.first_mw import TINY_MW, FirstMw
 from agents.service_auction import ServiceAuction
-from markets.assets import Plant
+from markets.assets import Floats, Plant
 from markets.errors import InputError, suggest
 from markets.market import Market
 from markets.offers import Offers, alike
 from markets.orders import OrderBook
 from markets.schedule import Schedule
 from markets.settlement import Record
-from scenarios import Scenario
+from scenarios import Scenario, load
 from scenarios.scenario import check_scenario
+from scenarios.schema import EntryTable
+from simulator import mesa_ties
 from simulator.progress import Progress, silent
 from simulator.seeds import check_seed
 
 STEPS_PER_REPORT = 4096
 REHEARSALS = 4
 """How often a run is tried out, to learn what the user's own generators, consumers and traders will order."""
+
+mesa_ties.let_models_be_freed()
 
 
 class MarketModel(mesa.Model):
@@ -36,18 +41,22 @@ class MarketModel(mesa.Model):
     `policy` replaces the policy of every store and entrant, and `policies` adds policies of your own by name.
     Entrants start at 0 MW; `build` gives them capacity and starts the run afresh. A model that is not
     `ready` waits for that call: before its generators have entered, a market may be unable to run at all.
+    With `entry`, the investors have entered before the first step. A scenario may be given by its name or path.
     """
 
     def __init__(
         self,
-        scenario: Scenario | Market,
+        scenario: Scenario | Market | str | os.PathLike[str],
         *,
-        seed: int = 0,
+        seed: int | None = 0,
         policy: str | None = None,
         policies: Policies | None = None,
         ready: bool = True,
+        entry: bool = False,
     ) -> None:
+        seed = 0 if seed is None else seed  # as mesa.batch_run passes it
         check_seed(seed)
+        scenario = load(scenario) if isinstance(scenario, str | os.PathLike) else scenario
         if not isinstance(scenario, Market):
             check_scenario(scenario)
         super().__init__(rng=seed)
@@ -63,11 +72,37 @@ class MarketModel(mesa.Model):
         own = ((bidder.name, bidder.policy) for bidder in self.base.bidders if bidder.policy is not None)
         self.order_policies = {name: order_policy_of(name, wanted, known) for name, wanted in own}
         self.investors = [Investor(self, technology, self.base) for technology in self.base.candidates]
-        self._run_seed = seed
+        self._run_seed, self._known = seed, known
+        self._log: mesa_ties.Log | None = None
+        self._users_collector: mesa.DataCollector | None = None
         self._cast: list[mesa.Agent] = []
         self.steps_played, self.running = 0, False
-        if ready:
+        if entry and self.investors:
+            from simulator.entry import stand
+
+            stand(self, scenario.spec.entry if isinstance(scenario, Scenario) else EntryTable())
+        elif ready:
             self.build({})
+
+    @property
+    def datacollector(self) -> mesa.DataCollector:
+        """The steps played so far, with the columns of `hourly.csv`. They are collected only when it is read."""
+        if self._users_collector is not None:
+            return self._users_collector
+        self._log = self._log or mesa_ties.Log(self._series())
+        return self._log.up_to(self.steps_played)
+
+    @datacollector.setter
+    def datacollector(self, own: mesa.DataCollector) -> None:
+        self._users_collector = own
+
+    def _series(self) -> dict[str, Floats]:
+        found = {"load_mw": self.market.load_mw, "price": self.operator.price}
+        found["lost_load_mw"] = self.operator.lost_load_mw
+        found |= {f"{agent.name}_mw": agent.net_mw for agent in self._bidders}
+        for store in self.stores:
+            found |= {f"{store.name}_mw": store.net_mw, f"{store.name}_stock_mwh": store.stocks_mwh}
+        return found
 
     def step(self) -> None:
         """One market step: buy the services whose products start, and then publish, bid, clear, settle."""
@@ -100,6 +135,16 @@ class MarketModel(mesa.Model):
         self._set_up(replace(market, posted={}), schedule)
         if self.order_policies and (market.stores or market.co2_cap_t is not None):
             self._rehearse()
+
+    def set_hours(self, hours: Mapping[str, float]) -> None:
+        """Give the named entrants these durations, from the next `build` on."""
+        self.base = self.base.with_hours(hours)
+        for investor, technology in zip(self.investors, self.base.candidates, strict=True):
+            investor.consider(technology, self.base)
+
+    def twin(self, market: Market) -> "MarketModel":
+        """A model of another market, with the same seed and known policies. It is not ready."""
+        return MarketModel(market, seed=self._run_seed, policies=self._known, ready=False)
 
     def _rehearse(self) -> None:
         """Play, and plan again against what the user's own policies ordered, until they order what was expected."""
@@ -142,7 +187,8 @@ class MarketModel(mesa.Model):
         sellers, forecasts = [*self.stores, *self._first_mws], schedule.service_price if schedule else {}
         self.auctions = [ServiceAuction(self, s, market, sellers, forecasts.get(s.name)) for s in market.services]
         self._cast = [*self.traders, self.operator, *self.auctions]
-        self.steps_played, self.running = 0, True
+        self.steps = self.steps_played = 0
+        self.running, self._log = True, None
 
     def play(self, progress: Progress = silent, title: str = "Playing the market") -> Record:
         """Step to the end, and return what the agents traded."""

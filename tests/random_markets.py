@@ -211,12 +211,17 @@ def least_cost(document, one_way=False, products=products):
     for store in document.get("stores", []) + document.get("entrants", []):
         scale = size(store, None if "hours" in store else 1)
         energy, (eta_in, eta_out) = store.get("hours") or store["energy_mwh"], efficiencies(store)
+        volume, energy = (
+            (lp.variable(store["fixed_cost_per_mwh_year"] * steps * h / 8760), 1)
+            if energy == "free"
+            else (scale, energy)
+        )
         inflow = np.broadcast_to(store.get("inflow_mw", 0), steps)
         stock = [lp.variable() for _ in range(steps + 1)]
         if store["initial_fill"] == "cyclic":
             lp.require([(stock[0], 1), (stock[-1], -1)], 0, 0)
         else:
-            lp.require([(stock[0], 1), (scale, -energy * store["initial_fill"])], 0, 0)
+            lp.require([(stock[0], 1), (volume, -energy * store["initial_fill"])], 0, 0)
             lp.require([(stock[-1], 1), (stock[0], -1)], low=0)
         up, down = [[] for _ in range(steps)], [[] for _ in range(steps)]
         for service, product, _, offers in auctions:
@@ -232,7 +237,7 @@ def least_cost(document, one_way=False, products=products):
             charge, discharge = lp.variable(store.get("tariff", 0) * h), lp.variable(store["variable_cost"] * h)
             lp.require([(charge, 1), (scale, -store.get("charge_mw", 1)), *((r, 1) for r, _ in down[t])], high=0)
             lp.require([(discharge, 1), (scale, -store.get("discharge_mw", 1)), *((r, 1) for r, _ in up[t])], high=0)
-            lp.require([(stock[t + 1], 1), (scale, -energy)], high=0)
+            lp.require([(stock[t + 1], 1), (volume, -energy)], high=0)
             kept = (1 - store["self_discharge_per_hour"]) ** h
             flows = [(charge, eta_in * h), (discharge, -h / eta_out)]
             lp.require([(stock[t + 1], -1), (stock[t], kept), *flows], -inflow[t] * h, 0)
@@ -255,7 +260,9 @@ def scarce_market(seed):
     """Days or weeks in which scarcity prices must pay for the plants that enter, with storage entering beside them."""
     rng = np.random.default_rng([seed, 2])
     if seed % 3 == 0:
-        return random_market(seed, stores=seed % 2, entrants=rng.integers(1, 3), invest=True, steps=rng.integers(30, 97))
+        return random_market(
+            seed, stores=seed % 2, entrants=rng.integers(1, 3), invest=True, steps=rng.integers(30, 97)
+        )
 
     def about(figure):
         return float(figure * rng.uniform(0.6, 1.4))

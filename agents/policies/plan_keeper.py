@@ -17,9 +17,7 @@ class PlanKeeper:
         before_spill_mwh = plan.stock_mwh + self.spill_mw * market.step_hours
         self._planned_mw, self._stock_mwh = plan.net_mw.tolist(), before_spill_mwh.tolist()
         self._reserve_value, self._dust_mw = plan.reserve_value.tolist(), 1e-11 * store.energy_mwh / market.step_hours
-        self._highest = market.scarcity_price
-        firsts = (offer.variable_cost + market.co2_price * offer.co2_t_per_mwh for offer in market.offered)
-        self._lowest = min([0.0, *(float(prices.min()) for prices in firsts)])
+        self._lowest, self._highest = market.lowest_offer, market.scarcity_price
 
     def bid(self, step: int, stock_mwh: float) -> Bid:
         store = self._store

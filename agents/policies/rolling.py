@@ -10,6 +10,7 @@ from agents.policies.foresight import Foresight
 from markets.assets import Floats, Store
 from markets.market import Market
 from markets.orders import BidCurve, Notice
+from markets.schedule import net_demand_mw
 from markets.solvers.markov_policy.stock_value import Physics, look_ahead
 from markets.supply import MeritOrder, ResidualSupply
 
@@ -22,8 +23,8 @@ LARGEST_ERROR = 4.0
 class Rolling(Policy):
     """The store sees `horizon_hours`, this step included, and expects the last day that it sees to repeat once.
 
-    Rolling stores post their plans, and each plans against those of the others. For stores with other policies, they
-    plan as if all storage power were theirs.
+    Rolling stores post their plans, and each plans against those of the others. Within its horizon it also sees what
+    stores with foresight will do. For stores with other policies, they plan as if all that power were theirs.
     """
 
     offers_by_estimate = True
@@ -39,10 +40,14 @@ class Rolling(Policy):
         market = outlook.priced_market
         peers = [other for other in market.trading_stores if issubclass(outlook.policies[other.name], Rolling)]
         self._posts = store.name in outlook.policies
+        seers = [name for name, policy in outlook.policies.items() if issubclass(policy, Foresight)]
+        plans = outlook.schedule.plans if outlook.schedule else {}
+        self._known_mw = net_demand_mw((plans[name] for name in seers), market.steps) if seers else None
+        unknown = [other for other in market.trading_stores if other.name not in seers]
         if self._posts:
-            self._scale = power_mw(market.trading_stores) / power_mw(peers)
+            self._scale = power_mw(unknown) / power_mw(peers)
         else:  # a first MW
-            self._scale = SMALL if peers else fleet_factor(store, market.trading_stores)
+            self._scale = SMALL if peers else fleet_factor(store, unknown)
         self._physics = Physics.of(store.scaled(self._scale), market.step_hours)
         self._inflow_mwh = store.inflow_mwh(market.steps, market.step_hours) * self._scale
         self._horizon, self._day = _horizon_steps(store, market), round(24 / market.step_hours)
@@ -63,6 +68,8 @@ class Rolling(Policy):
         steps = np.arange(now, end)
         steps[seen - now :] -= min(self._day, seen)
         origin_mw = self._posted_mw[now:end] - self._own_mw[now:end]
+        if self._known_mw is not None:
+            origin_mw += self._known_mw[steps]
         if self.store.options.forecast_error:
             origin_mw += self._error_mw[steps] * self._error_growth[np.maximum(steps - now, 0)]
         closing = self._last_curve if end == last else self._closing_curve(seen)

@@ -72,11 +72,16 @@ class StoreTable(StorageTable):
 class EntrantTable(InvestmentTable, StorageTable):
     """A storage technology that investors may build."""
 
-    hours: Positive = Field(description="Energy is `hours` × power.")
+    hours: Positive | Literal["free"] = Field(description='Energy is `hours` × power. `"free"` lets investors choose.')
     fixed_cost_per_mw_year: Amount = Field(0.0, description="Annuity and upkeep.")
     fixed_cost_per_mwh_year: Amount = Field(0.0, description="Of the energy, on top of the cost per MW.")
 
     @model_validator(mode="after")
     def _is_not_free(self) -> Self:
         self.check_entry_stops("an entrant")
+        if self.hours == "free" and not (self.cost_per_mwh_year and (self.cost_per_mw_year or self.max_mw is not None)):
+            raise ValueError(
+                'hours = "free" needs a cost of power and one of energy: fixed_cost_per_mw_year and '
+                "fixed_cost_per_mwh_year, or investment_per_kw and investment_per_kwh"
+            )
         return self

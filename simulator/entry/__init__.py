@@ -1,7 +1,8 @@
 """Entry: investors add capacity by the scenario's rule, and the agents play the market that results."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 from agents import Investor
 from agents.policies.foresight import Foresight
@@ -15,7 +16,7 @@ from simulator.entry.cournot import Rivals
 from simulator.entry.equilibrium import CuttingPlanes
 from simulator.entry.guide import Guide
 from simulator.model import MarketModel
-from simulator.progress import Progress
+from simulator.progress import Progress, silent
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,51 +61,97 @@ def owners(model: MarketModel, rules: EntryTable) -> list[Investor]:
     return [i for i in model.investors if i.builds_storage] if rules.firms else price_makers(model)
 
 
-def reach(search: Search, rules: EntryTable) -> tuple[Outcome, Outcome | None, list[dict[str, float]]]:
-    """Where entry ends; where free entry would have ended, if owners hold back; and the myopic rule's years."""
-    model = search.model
+@dataclass(frozen=True, eq=False)
+class Reached:
+    """Where entry ends, before the agents have played it."""
+
+    search: Search
+    outcome: Outcome
+    free: Outcome | None = None
+    """Where free entry would have ended, if owners hold back."""
+    years: Sequence[dict[str, float]] = ()
+    """The capacities along the way, under the myopic rule."""
+    doubts: tuple[str, ...] = ()
+
+
+def reach(model: MarketModel, rules: EntryTable, progress: Progress) -> Reached:
+    search, foreseen, doubts = search_for(model, rules.max_rounds, progress), None, tuple[str, ...]()
+    if any(unit.investment.free_hours for unit in model.base.entrants):
+        foreseen, doubts = _choose_hours(model, rules, progress)
+        search = search_for(model, rules.max_rounds, progress)
+        search.count_round({})
+        if rules.rule == "myopic" or owners(model, rules):
+            search.notices.append('With hours = "free", the duration is the one that free entry would choose.')
     if rules.rule == "myopic":
         step_mw = rules.step_mw or myopic.default_step_mw(search.peak_mw)
         outcome, years = myopic.enter_block_by_block(search, step_mw, [maker.name for maker in price_makers(model)])
-        return outcome, None, years
+        return Reached(search, outcome, years=years)
     if not owners(model, rules):
-        return search.settle({}), None, []
-    free = Guide(model, search.progress).free_entry() if price_makers(model) else search.settle({})
-    return Rivals(search, owners(model, rules), rules.firms, free).equilibrium(), free, []
+        return Reached(search, foreseen or search.settle({}), doubts=doubts)
+    free = Guide(model, progress).free_entry() if price_makers(model) else foreseen or search.settle({})
+    return Reached(search, Rivals(search, owners(model, rules), rules.firms, free).equilibrium(), free)
 
 
-def play_out(model: MarketModel, rules: EntryTable, progress: Progress, title: str) -> Blend:
-    """The one run that a comparison needs. A model that is not ready gets its capacities from entry first."""
+def _choose_hours(model: MarketModel, rules: EntryTable, progress: Progress) -> tuple[Outcome | None, tuple[str, ...]]:
+    """The equilibrium, where foresight gives it together with the durations; and any doubts about them."""
+    from simulator.entry import durations
+
+    def roughly() -> Blend:
+        search = search_for(model, rules.max_rounds, progress)
+        return search.play(search.settle({}, rough=True), "Trying a duration")
+
+    if (foreseen := durations.foresee(model, rules.max_rounds, progress)) or price_makers(model):
+        return foreseen, ()
+    return None, tuple(durations.revise(model, roughly))
+
+
+def stand(model: MarketModel, rules: EntryTable) -> None:
+    """Leave the model at its first step with what enters standing. Of a blend, that is the run of most weight."""
+    outcome = reach(model, rules, silent).outcome
+    main = outcome.blend.main if outcome.blend else None
+    built = {name: main.capacity_mw(name) if main else mw for name, mw in outcome.capacity_mw.items()}
+    model.build(built, outcome.schedule)
+
+
+def settle(model: MarketModel, rules: EntryTable, progress: Progress, title: str = "Playing the market") -> Entry:
+    """The market after entry alone. A model that is ready is played as it stands."""
     if model.running:
-        return Blend((model.play(progress, title),))
-    search = search_for(model, rules.max_rounds, progress)
-    return search.play(reach(search, rules)[0], title)
+        return Entry(Blend((model.play(progress, title),)), 0)
+    return _played(reach(model, rules, progress), rules, title)
+
+
+def _played(reached: Reached, rules: EntryTable, title: str) -> Entry:
+    """Play the result, and hold each investor to its own condition."""
+    search, model, owners_gain = reached.search, reached.search.model, reached.outcome.owners_gain
+    after, makers = search.play(reached.outcome, title), owners(model, rules)
+    takers = [investor for investor in model.investors if investor not in makers]
+    gains = condition.gains_left(takers, after, may_exit=rules.rule != "myopic")
+    doubts = (*condition.doubts(takers, after, gains), *condition.owners_doubts(owners_gain), *reached.doubts)
+    gain_left = max([owners_gain, *gains.values()])
+    return Entry(after, search.rounds, notices=tuple(search.notices), gain_left=gain_left, doubts=doubts)
 
 
 def enter(model: MarketModel, rules: EntryTable, progress: Progress, with_path: bool = True) -> Entry:
     """Let the model's investors enter, and play the market before and after, and along the way."""
-    search = search_for(model, rules.max_rounds, progress)
-    outcome, free, years = reach(search, rules)
-    rounds, notices = search.rounds, tuple(search.notices)
-    after = search.play(outcome, "Playing the market after entry")
-    takers = [investor for investor in model.investors if investor not in owners(model, rules)]
-    gains = condition.gains_left(takers, after, may_exit=rules.rule != "myopic")
-    checked = max(gains.values(), default=0.0), tuple(condition.doubts(takers, after, gains))
-    mix = path.storage_mix(model.investors, outcome)
-    if not mix:
-        return Entry(after, rounds, None, None, [], notices, *checked)
+    reached = reach(model, rules, progress)
+    search, outcome, free = reached.search, reached.outcome, reached.free
+    entry = _played(reached, rules, "Playing the market after entry")
+    if not (mix := path.storage_mix(model.investors, outcome)):
+        return entry
 
-    built_mw = sum(outcome.capacity_mw[name] for name in mix)
-    before = (
-        search.play(search.settle(dict.fromkeys(mix, 0.0)), "Playing the market before entry") if built_mw else after
-    )
+    built_mw, before = sum(outcome.capacity_mw[name] for name in mix), entry.after
+    rows = [path.row(model.investors, mix, entry.after, is_result=True)]
+    if built_mw:
+        before = search.play(search.settle(dict.fromkeys(mix, 0.0)), "Playing the market before entry")
+        rows.insert(0, path.row(model.investors, mix, before))
     free_entry = search.play(free, "Playing the market with free entry") if free else None
-    rows = [path.row(model.investors, mix, before)] if built_mw else []
-    if with_path:
+    entry = replace(entry, before=before, free_entry=free_entry)
+    left_out: list[str] = []
+    if with_path and reached.years:
+        rows, left_out = path.play(search, mix, path.along_years(reached.years), rows)
+    elif with_path:
         free_mw = sum((free or outcome).capacity_mw[name] for name in mix)
         scale_mw = free_mw or path.SHARE_OF_PEAK_IF_NONE_ENTERS * float(model.base.load_mw.max())
-        points = path.along_years(years) if years else path.along_ray(model.investors, mix, scale_mw)
-        played, left_out = path.play(search, mix, points)
-        rows, notices = rows + played, (*notices, *left_out)
-    rows.append(path.row(model.investors, mix, after, is_result=True))
-    return Entry(after, rounds, before, free_entry, sorted(rows, key=lambda row: row["power_mw"]), notices, *checked)
+        rows, left_out = path.play(search, mix, path.along_ray(model.investors, mix, scale_mw), rows)
+        rows = path.with_steps(search, mix, rows)
+    return replace(entry, path=rows, notices=(*entry.notices, *left_out))

@@ -42,6 +42,7 @@ class Search(ABC):
 
     costly_rounds = False
     """Whether a round takes long enough that callers should ask for few."""
+    settles_by_playing = False
 
     def __init__(self, model: MarketModel, max_rounds: int, progress: Progress) -> None:
         self.model, self.max_rounds, self.progress = model, max_rounds, progress

@@ -31,3 +31,8 @@ def doubts(investors: Sequence[Investor], blend: Blend, gains: Mapping[str, floa
             share = f"{percent(gains[investor.name])} of its fixed cost"
             missed.append(f"{investor.name} {'earns' if net > 0 else 'loses'} {figure(abs(net))} ({share})")
     return [f"Entry did not reach zero profit. Per MW-year, net: {some_of(missed, 3)}."] if missed else []
+
+
+def owners_doubts(gain: float) -> list[str]:
+    doubt = f"The owners did not settle: with another capacity, one would gain {percent(gain)} of its fixed cost."
+    return [doubt] if gain > TOLERANCE else []

@@ -1,7 +1,7 @@
 """Market power in investment: owners who weigh what their capacity does to their own profit.
 
-N equal firms share all storage as Cournot rivals; or each price-making technology has one owner. Their condition is that
-none could earn more with another capacity, given the others'. Everything else enters freely around them.
+N equal firms share all storage as Cournot rivals; or each price-making technology has one owner. Their condition is
+that none could earn more with another capacity, given the others'. Everything else enters freely around them.
 
 The firms' first-order conditions are those of one maximum, of (1 − 1/N) · welfare + (1/N) · their profit, so they start
 there. With a stepped supply curve profit is a sawtooth in capacity, so no search uses slopes.
@@ -112,7 +112,7 @@ class Rivals:
         """Bound along a ray that ends at the size of free entry, shift the mix, and bound again."""
         span_mw, best = max(self._span_mw - float(least[owner].sum()), float(ray.sum())), least
         for rounds in (self._rounds // 6 + 2, self._rounds) if owner.sum() > 1 else (self._rounds,):
-            ray = ray if ray.any() else owner * (self._at(least).margin > 0)
+            ray = ray if ray.any() else np.where(self._at(least).margin > 0, owner, 0.0)
             if ray.any():
                 along = self._along(objective, least, ray * (span_mw / ray.sum()), rounds // 2 + 1)
                 best = self._shifted(objective, max(best, along, key=objective), least, owner, span_mw / 8)

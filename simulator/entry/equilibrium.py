@@ -16,7 +16,9 @@ import numpy as np
 
 from agents import Investor
 from markets.assets import Floats
+from markets.endless import explaining_endless_entry
 from markets.errors import NoAnswerError
+from markets.market import Market
 from markets.schedule import Prices, StoreDirections
 from markets.settlement import rating_mw
 from markets.solvers.cutting_planes import Planes
@@ -70,7 +72,15 @@ class CuttingPlanes(Search):
             self.count_round(held_mw)
             solved = foresee(base.built(held_mw), self._last)
         else:
-            solved = one_way(lambda allowed, start: self._descend(held_mw, allowed, start or self._last), base.entrants)
+            solved = self.solve(held_mw)
+        return self.outcome(solved)
+
+    def solve(self, held_mw: Mapping[str, float]) -> Solved:
+        base = self.model.base
+        with explaining_endless_entry(base):
+            return one_way(lambda allowed, start: self._descend(held_mw, allowed, start or self._last), base.entrants)
+
+    def outcome(self, solved: Solved) -> Outcome:
         self._last, capacity_mw = solved, self._capacity_mw(solved)
         profits = {investor.name: _expected(investor, solved) for investor in self.model.investors}
         cost = solved.schedule.cost + float(self._hurdle @ capacity_mw)
@@ -80,7 +90,7 @@ class CuttingPlanes(Search):
         """Run rounds until the blended prices leave no profit."""
         experience = self._no_experience(allowed) if allowed else self._experience
         floor, roof = self.limits(held_mw)
-        proposal = np.clip(self._capacity_mw(start) if start else self._first_proposal(), floor, roof)
+        proposal = np.clip(self._capacity_mw(start) if start else self._start(), floor, roof)
         best = self._try(proposal, experience, start)
         radius, blends = self.peak_mw * (0.001 if allowed else 0.05), 0
         for _ in range(self.max_rounds):
@@ -92,9 +102,7 @@ class CuttingPlanes(Search):
                 blends += 1
                 prices = Prices.blend(experience.prices, lowest.weights)
                 blended = self._rounded(best, floor, roof, experience).at_prices(*prices)
-                share = self._appraisals(blended, allowed) / (self._yardstick * blended.market.years)
-                left = gain_left(share, self._capacity_mw(blended), floor, roof).max()
-                if left <= PROFIT_TOLERANCE * (100 if blends > PATIENCE else 1):
+                if self._left(blended, allowed, floor, roof) <= PROFIT_TOLERANCE * (100 if blends > PATIENCE else 1):
                     return blended
                 if blends > 3 * PATIENCE:
                     raise NoAnswerError("entry did not converge: no prices were found that leave every profit at zero.")
@@ -108,6 +116,11 @@ class CuttingPlanes(Search):
                 radius = max(stride / 2, 1e-7 * self.peak_mw)
         raise self.unconverged()
 
+    def _left(self, solved: Solved, allowed: StoreDirections, floor: Floats, roof: Floats) -> float:
+        """The most that an investor could still gain, as a share of its fixed cost."""
+        share = self._appraisals(solved, allowed) / (self._yardstick * solved.market.years)
+        return float(gain_left(share, self._capacity_mw(solved), floor, roof).max())
+
     def _noise(self, best: Round) -> float:
         """A difference in cost that rounding could explain."""
         lost_peak = self.peak_mw * self.model.base.scarcity_price * self.model.base.step_hours
@@ -120,8 +133,7 @@ class CuttingPlanes(Search):
             rounded = np.where(np.abs(rounded - limit) < 1e-10 * self.peak_mw, limit, rounded)
         if np.array_equal(rounded, best.capacity_mw):
             return best.solved
-        capacity_mw = dict(zip(self._names, rounded.tolist(), strict=True))
-        return solve_within_cap(self.model.base.built(capacity_mw), experience.allowed, best.solved)
+        return solve_within_cap(self._built(rounded), experience.allowed, best.solved)
 
     def _try_towards(self, proposal: Floats, experience: Experience, best: Round) -> Round:
         ceiling = best.cost + self._noise(best)
@@ -134,13 +146,22 @@ class CuttingPlanes(Search):
 
     def _try(self, proposal: Floats, experience: Experience, start: Solved | None, ceiling: float = math.inf) -> Round:
         """One round: foresee the year at these capacities, and let each investor appraise its prices."""
-        capacity_mw = dict(zip(self._names, proposal.tolist(), strict=True))
-        self.count_round(capacity_mw)
-        outlay = float(self._hurdle @ proposal)
-        solved = solve_within_cap(self.model.base.built(capacity_mw), experience.allowed, start, ceiling - outlay)
-        experience.planes.add(proposal, solved.bound + outlay, -self._appraisals(solved, experience.allowed))
+        self.count_round(dict(zip(self._names, proposal.tolist(), strict=False)))
+        outlay = self._outlay(proposal)
+        solved = solve_within_cap(self._built(proposal), experience.allowed, start, ceiling - outlay)
+        experience.planes.add(proposal, solved.bound + outlay, -self._slopes(proposal, solved, experience.allowed))
         experience.prices.append(solved.schedule.prices)
         return Round(proposal, solved.bound + outlay, solved)
+
+    def _built(self, proposal: Floats) -> Market:
+        return self.model.base.built(dict(zip(self._names, proposal.tolist(), strict=True)))
+
+    def _outlay(self, proposal: Floats) -> float:
+        return float(self._hurdle @ proposal)
+
+    def _slopes(self, proposal: Floats, solved: Solved, allowed: StoreDirections) -> Floats:
+        """What a little more along each axis of the proposal would save."""
+        return self._appraisals(solved, allowed)
 
     def _appraisals(self, solved: Solved, allowed: StoreDirections) -> Floats:
         """The net profit of one more MW of each technology, over the run."""
@@ -149,17 +170,21 @@ class CuttingPlanes(Search):
     def _capacity_mw(self, solved: Solved) -> Floats:
         return np.array([rating_mw(solved.market.assets[name]) for name in self._names])
 
-    def _first_proposal(self) -> Floats:
-        """No storage, and enough generators, in equal shares, to cover the peak."""
-        base = self.model.base
-        standing_mw = sum((plant.available_mw for plant in base.plants if not plant.invest), np.zeros(1))
-        short_mw = max(float((base.load_mw - standing_mw).max()), 0.0)
-        firm = sum(plant.invest and not plant.renewable for plant in base.plants)
-        return np.array([0.0 if i.builds_storage else short_mw / max(firm, 1) for i in self.model.investors])
+    def _start(self) -> Floats:
+        return first_proposal(self.model)
 
     def _no_experience(self, allowed: StoreDirections) -> Experience:
         slope = float(self._yardstick.mean()) * self.model.base.years if self._names else 1.0
         return Experience(1e-3 * self.peak_mw, slope, allowed)
+
+
+def first_proposal(model: MarketModel) -> Floats:
+    """No storage, and enough generators, in equal shares, to cover the peak."""
+    base = model.base
+    standing_mw = sum((plant.available_mw for plant in base.plants if not plant.invest), np.zeros(1))
+    short_mw = max(float((base.load_mw - standing_mw).max()), 0.0)
+    firm = sum(plant.invest and not plant.renewable for plant in base.plants)
+    return np.array([0.0 if i.builds_storage else short_mw / max(firm, 1) for i in model.investors])
 
 
 def _expected(investor: Investor, solved: Solved) -> float:

@@ -10,7 +10,7 @@ If not, the new run lets the weights leave less. Once they leave nothing, the ra
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import nnls
@@ -71,7 +71,7 @@ class Lottery:
 class Lotteries(Search):
     """The search for a market that cutting planes cannot settle alone."""
 
-    costly_rounds = True
+    costly_rounds = settles_by_playing = True
 
     def __init__(self, model: MarketModel, max_rounds: int, progress: Progress) -> None:
         super().__init__(model, max_rounds, progress)
@@ -89,7 +89,7 @@ class Lotteries(Search):
         if (exact := self.guide.without_blind_stores(held_mw)) is not None:
             lottery = _sure(self._try(self._vector(exact.capacity_mw), exact.schedule))
             if self._is_settled(lottery):
-                return self._outcome(lottery)
+                return replace(self._outcome(lottery), schedule=exact.schedule)
             self._trials = []
         start = self._try(self._vector(self.guide.settle(held_mw).capacity_mw))
         found = self._close_in(start, ROUGH if rough else HAIR, min(self.max_rounds, ROUNDS_PER_TECHNOLOGY * free))
@@ -109,7 +109,7 @@ class Lotteries(Search):
                 best = min(best, lottery, key=self._rank)
             if self._is_settled(lottery) and self._is_narrow(lottery, width):
                 return lottery
-            if len(self._trials) >= rounds:
+            if len(self._trials) >= (rounds / 5 if self._left(best).max() <= TOLERANCE / 4 else rounds):
                 return best
             if heading is None:
                 radius = max(min(radius, lottery.width_mw) / SHRINK, 1e-3 * FINEST * self.peak_mw)
@@ -126,7 +126,17 @@ class Lotteries(Search):
         return _sure(last)
 
     def _learn(self, before: Trial, after: Trial) -> None:
-        pass
+        """Estimate which way profits fall with capacities (BFGS), to turn the heading along a narrow valley.
+
+        A jump says nothing of how steeply they fall, so only the direction is taken.
+        """
+        step, fall = after.capacity_mw - before.capacity_mw, before.profit - after.profit
+        if not step @ fall > 1e-3 * np.linalg.norm(step) * np.linalg.norm(fall):
+            return
+        expected = self._slopes @ step
+        fall = fall * (step @ expected) / (step @ fall)
+        slopes = self._slopes + (np.outer(fall, fall) - np.outer(expected, expected)) / (step @ expected)
+        self._slopes = slopes / np.linalg.eigvalsh(slopes)[-1] + 1e-4 * np.eye(len(step))
 
     def _least_profit(self, near: Sequence[Trial], centre: Floats) -> tuple[Lottery, Floats | None]:
         """The weights that leave the least profit which a limit does not hold back, and the heading of what is left."""
@@ -137,7 +147,7 @@ class Lotteries(Search):
         is_run = np.arange(columns.shape[1]) < len(near)
         found = nnls(np.vstack([columns, is_run]), np.append(np.zeros(len(centre)), 1.0), maxiter=100 * len(is_run))[0]
         found /= found[is_run].sum()
-        used = np.flatnonzero(found[is_run] > 1e-9)
+        used = np.flatnonzero(found[is_run] > 1e-9).tolist()
         lottery, left = Lottery([near[i] for i in used], found[used] / found[used].sum()), columns @ found
         if np.all(np.abs(root @ left) * unit <= self._aim * self._yardstick / 2):
             return lottery, None

@@ -1,6 +1,8 @@
 """The price-feedback path: what storage earns, and what it does to prices, as its capacity grows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +17,9 @@ SHARES = (0.125, 0.25, 0.5, 0.75, 1.25, 1.5)
 SHARES_IF_COSTLY = (0.5, 1.5)
 SHARE_OF_PEAK_IF_NONE_ENTERS = 0.05
 MYOPIC_YEARS_SHOWN = 12
+SHORT_RUN_STEPS, HALVINGS = 744, 6
+HAIR, STEEP = 0.002, 0.15
+"""As shares of the result's capacity, and of the highest profit."""
 
 COLUMNS = (
     "power_mw",
@@ -54,18 +59,46 @@ def along_years(years: Sequence[Point]) -> list[Point]:
     return [years[year] for year in shown[1:-1]]
 
 
-def play(search: Search, mix: Mapping[str, float], points: Sequence[Point]) -> tuple[list[Row], list[str]]:
-    """A row for each point, or a notice where its market has no answer: the result does not depend on it."""
-    rows, notices = [], []
-    for held_mw in points:
-        place = f"{figure(sum(held_mw[name] for name in mix))} MW"
+def play(
+    search: Search, mix: Mapping[str, float], points: Sequence[Point], rows: Sequence[Row]
+) -> tuple[list[Row], list[str]]:
+    """These rows and one for each point, by capacity. A point with no answer gets a notice in its place.
+
+    Where only the agents' play needs the model, the next points are solved meanwhile, on another core.
+    """
+    rows, notices = list(rows), []
+    with ThreadPoolExecutor(1) as solver:
+        tasks: list[Callable[[], Outcome]] = [partial(search.settle, held_mw, rough=True) for held_mw in points]
         try:
-            blend = search.play(search.settle(held_mw, rough=True), f"Price feedback at {place}")
-        except NoAnswerError as error:
-            notices.append(f"The price-feedback path leaves out {place}, where there is no answer: {error}")
-        else:
-            rows.append(row(search.model.investors, mix, blend))
-    return rows, notices
+            tasks = tasks if search.settles_by_playing else [solver.submit(task).result for task in tasks]
+            for held_mw, settled in zip(points, tasks, strict=True):
+                place = f"{figure(sum(held_mw[name] for name in mix))} MW"
+                try:
+                    rows.append(row(search.model.investors, mix, search.play(settled(), f"Price feedback at {place}")))
+                except NoAnswerError as error:
+                    notices.append(f"The price-feedback path leaves out {place}, where there is no answer: {error}")
+        finally:
+            solver.shutdown(cancel_futures=True)
+    return sorted(rows, key=lambda row: row["power_mw"]), notices
+
+
+def with_steps(search: Search, mix: Mapping[str, float], rows: list[Row]) -> list[Row]:
+    """Over a short run, profit falls in a few steps, which a line through even points would draw as slopes.
+
+    So play either side of the result, and then halve the stretches over which profit falls most.
+    """
+    model, result_mw = search.model, next(row["power_mw"] for row in rows if row["is_result"])
+    if model.base.steps > SHORT_RUN_STEPS or len(mix) < len(model.investors) or not result_mw:
+        return rows
+    tried = {row["power_mw"] for row in rows}
+    wanted = [result_mw * (1 - HAIR), result_mw * (1 + HAIR)]
+    for _ in range(HALVINGS):
+        tried |= set(wanted)
+        rows, _ = play(search, mix, [{name: share * mw for name, share in mix.items()} for mw in wanted], rows)
+        power, profit = (np.array([row[key] for row in rows]) for key in ("power_mw", "profit_per_mw_year"))
+        steep = (-np.diff(profit) > STEEP * np.abs(profit).max()) & (np.diff(power) > 4 * HAIR * result_mw)
+        wanted = [mw for mw in ((power[1:] + power[:-1]) / 2)[steep].tolist() if mw not in tried]
+    return rows
 
 
 def row(investors: Sequence[Investor], mix: Mapping[str, float], blend: Blend, is_result: bool = False) -> Row:

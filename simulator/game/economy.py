@@ -97,7 +97,9 @@ class Economy:
     def cournot_mw(self, firms: int) -> float:
         """What this many equal firms would lease together; one is a monopoly."""
         if firms not in self._cournot_mw:
-            self._cournot_mw[firms] = Rivals(self._search(), firms, self._free_entry).equilibrium().capacity_mw[BATTERY]
+            search = self._search()
+            rivals = Rivals(search, search.model.investors, firms, self._free_entry)
+            self._cournot_mw[firms] = rivals.equilibrium().capacity_mw[BATTERY]
         return self._cournot_mw[firms]
 
     def curve(self, size: int) -> ProfitCurve:

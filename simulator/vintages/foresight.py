@@ -17,7 +17,7 @@ from markets.schedule import Prices, StoreDirections
 from markets.solvers.many_stores.dispatch import Solved
 from markets.solvers.many_stores.foresight import BOTH_WAYS, MAX_ATTEMPTS, review
 from markets.solvers.many_stores.permits import solve_within_cap
-from simulator.entry.equilibrium import COST_TOLERANCE, RETREATS, CuttingPlanes
+from simulator.entry.equilibrium import COST_TOLERANCE, RETREATS, first_proposal
 from simulator.model import MarketModel
 from simulator.output.wording import counted
 from simulator.progress import Progress
@@ -82,7 +82,7 @@ class Foresight:
 
     def settle(self) -> tuple[Floats, list[Solved]]:
         """What is built by (vintage, technology). As for one year, stores first may go both ways, and then not."""
-        wanted_mw = np.array([CuttingPlanes(year.model, 1, print)._first_proposal() for year in self._years]).T
+        wanted_mw = np.array([first_proposal(year.model) for year in self._years]).T
         built_mw = np.column_stack([each.covering(mw) for each, mw in zip(self._technologies, wanted_mw, strict=True)])
         best, relaxed = self._descend(self._try(built_mw, None), 0.05 * self._peak_mw)
         solved = relaxed

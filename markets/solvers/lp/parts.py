@@ -74,10 +74,12 @@ class StoreColumns:
     """An entrant's capacity in MW, by which its ratings are multiplied."""
     spill: Ints
     """Empty where there is no inflow."""
+    energy_size: Ints | None
+    """What multiplies its energy: `size`, unless its hours are free."""
 
     def plan(self, solution: Solution, horizon: Horizon) -> StorePlan:
         values, stock = solution.values, solution.values[self.stock]
-        size = 1.0 if self.size is None else float(values[self.size[0]])
+        size = 1.0 if self.energy_size is None else float(values[self.energy_size[0]])
         initial = stock[horizon.period_steps - 1] if self.store.cyclic else size * self.store.initial_stock_mwh
         duals = np.full(horizon.steps, np.nan) if solution.duals is None else solution.duals[self.stock_rows]
         reserve_value = -duals * horizon.step_hours / horizon.hours
@@ -96,6 +98,7 @@ def add_store(
     store: Store,
     *,
     size: Ints | None = None,
+    energy_size: Ints | None = None,
     directions: Directions | None = None,
     end_mwh: float | None = None,
 ) -> StoreColumns:
@@ -113,26 +116,27 @@ def add_store(
     charge = program.columns(steps, cost=store.tariff * horizon.hours, upper=charge_mw)
     discharge = program.columns(steps, cost=store.variable_cost * horizon.hours, upper=discharge_mw)
     stock = program.columns(steps, upper=energy_mwh)
+    energy_size = size if energy_size is None else energy_size
     if size is not None:
-        for columns, rating in zip((charge, discharge, stock), ratings, strict=True):
-            limit(program, steps, [(1.0, columns)], rating, size)
+        for columns, rating, by in zip((charge, discharge, stock), ratings, (size, size, energy_size), strict=True):
+            limit(program, steps, [(1.0, columns)], rating, by)
     carried, opening_mwh = np.full(steps, retention), np.zeros(steps)
     if not store.cyclic:
         carried[0], opening_mwh[0] = 0.0, retention * store.initial_stock_mwh
-        limit(program, 1, [(-1.0, stock[-1:])], -(store.initial_stock_mwh if end_mwh is None else end_mwh), size)
+        limit(program, 1, [(-1.0, stock[-1:])], -(store.initial_stock_mwh if end_mwh is None else end_mwh), energy_size)
     flows = ((-hours * store.charge_efficiency, charge), (hours / store.discharge_efficiency, discharge))
     given_mwh = opening_mwh + store.inflow_mwh(steps, hours) if size is None else 0.0
     rows = program.rows(
         steps, (1.0, stock), (-carried, horizon.earlier(stock)), *flows, lower=given_mwh, upper=given_mwh
     )
-    if size is not None:
-        program.add(rows[:1], (-opening_mwh[0], size))
+    if energy_size is not None:
+        program.add(rows[:1], (-opening_mwh[0], energy_size))
     spill = stock[:0]
     if store.inflow_mw is not None:
         spill = program.columns(steps, upper=store.inflow_mw)
         program.add(rows, (hours, spill))
     program.add(balance, (1.0, discharge), (-1.0, charge))
-    return StoreColumns(store, charge, discharge, stock, rows, size, spill)
+    return StoreColumns(store, charge, discharge, stock, rows, size, spill, energy_size)
 
 
 def without_idle_overlap(solver: Solver, solution: Solution, stores: Sequence[StoreColumns]) -> Solution:

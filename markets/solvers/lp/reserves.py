@@ -51,9 +51,10 @@ class Reserves:
             ([(1.0, up), (1.0, discharge), (-1.0, charge), *held.up], store.discharge_mw),
             ([(1.0, down), (1.0, charge), (-1.0, discharge), *held.down], store.charge_mw),
             ([(1 / store.discharge_efficiency, up), (-1.0, stock), *held.stock], 0.0),
-            ([(store.charge_efficiency, down), (1.0, stock), *held.room], store.energy_mwh),
         ):
             limit(self._program, self._steps, terms, rating, columns.size)
+        room = [(store.charge_efficiency, down), (1.0, stock), *held.room]
+        limit(self._program, self._steps, room, store.energy_mwh, columns.energy_size)
 
     def _offer(self) -> tuple[Ints, Ints]:
         up, down = self._program.columns((2, self._steps))

@@ -22,6 +22,11 @@ class PlantColumns:
     fleet: Fleet | None
 
 
+def _energy_of(unit: Store) -> str:
+    """The key in `System.sizes` of an energy that is free. No agent's name has a line break."""
+    return f"{unit.name}\nenergy"
+
+
 class System:
     """Minimize fixed, variable and start costs plus lost load, over a market that has the horizon's steps.
 
@@ -54,13 +59,20 @@ class System:
         self.plants = [self._add_plant(plant) for plant in apart]
         self._by_name = {columns.plant.name: columns for columns in self.plants}
         self.stores = [self._add_store(store, None) for store in stores]
-        self.stores += [self._add_store(unit, self._add_size(unit, 1.0)) for unit in market.entrants]
+        self.stores += [self._add_entrant(unit) for unit in market.entrants]
         self.fleets = [columns.fleet for columns in self.plants if columns.fleet]
         self.cap_row = self._add_cap()
 
     def capacity_mw(self, solution: Solution) -> dict[str, float]:
         """Of the candidates."""
         return {name: float(solution.values[size[0]]) * unit_mw for name, (size, unit_mw) in self.sizes.items()}
+
+    def built(self, solution: Solution) -> Market:
+        """The market with the chosen capacities and durations standing."""
+        sizes = self.capacity_mw(solution)
+        free = (unit for unit in self.market.entrants if unit.investment.free_hours and sizes[unit.name] > 0)
+        hours = {unit.name: unit.energy_mwh * sizes[_energy_of(unit)] / sizes[unit.name] for unit in free}
+        return self.market.with_hours(hours).built(sizes)
 
     def rents(self, solution: Solution) -> dict[str, float]:
         """The net profit per MW-year of each candidate that a limit holds: what a MW more of it would save."""
@@ -127,8 +139,16 @@ class System:
             program.rows(horizon.steps, (1.0, output), (1.0, unsold), *spare, lower=plant.must_run_mw)
         return PlantColumns(plant, output, fleet)
 
-    def _add_store(self, store: Store, size: Ints | None) -> StoreColumns:
-        columns = add_store(self.program, self.horizon, self.balance, store, size=size)
+    def _add_entrant(self, unit: Store) -> StoreColumns:
+        if not unit.investment.free_hours:
+            return self._add_store(unit, self._add_size(unit, 1.0))
+        size = self._add_size(unit.lasting(0.0), 1.0)
+        energy_size = self.program.columns(1, unit.energy_mwh * unit.investment.fixed_cost_per_mwh_year * self.years)
+        self.sizes[_energy_of(unit)] = energy_size, 1.0
+        return self._add_store(unit, size, energy_size)
+
+    def _add_store(self, store: Store, size: Ints | None, energy_size: Ints | None = None) -> StoreColumns:
+        columns = add_store(self.program, self.horizon, self.balance, store, size=size, energy_size=energy_size)
         held = self.services.from_store(columns)
         if self._reserves:
             self._reserves.from_store(columns, held)

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from markets.assets import Floats
+from markets.endless import explaining_endless_entry
 from markets.errors import InputError, NoAnswerError
 from markets.market import Market, Regulation
 from markets.schedule import StorePlan
@@ -79,7 +80,8 @@ def least_cost_system(
     system = _system(market, weeks, reserves)
     solver = clock.solver(system, "Finding the least-cost system")
     try:
-        solution = relaxation = _relax(system, solver, reserves, clock)
+        with explaining_endless_entry(market):
+            solution = relaxation = _relax(system, solver, reserves, clock)
         if system.fleets and not relaxed:
             solution = _make_whole(system, solver, relaxation, gap, clock)
     except InfeasibleError:
@@ -215,7 +217,7 @@ def _read(system: System, solution: Solution, priced: Solution, shed_for_cap_mwh
     output_mw, lost_load_mw = system.output_mw(solution)
     fleets = {columns.plant.name: columns.fleet for columns in system.plants if columns.fleet}
     return Expansion(
-        market=market.built(system.capacity_mw(solution)),
+        market=system.built(solution),
         horizon=horizon,
         output_mw=output_mw,
         lost_load_mw=lost_load_mw,

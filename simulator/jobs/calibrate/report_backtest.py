@@ -4,7 +4,7 @@ from typing import Any
 
 from simulator.output.charts.colours import BLUE, COST, MUTED, faint
 from simulator.output.charts.plot import axis, line, plot, points
-from simulator.output.parts import Chart, KeyFigure, Section, Table
+from simulator.output.parts import Chart, KeyFigure, Part, Section, Table
 from simulator.output.wording import counted, figure, percent
 
 Summary = dict[str, Any]
@@ -31,7 +31,7 @@ def backtest_section(summary: Summary) -> Section:
         [counted(row["years"], "year"), str(row["pairs"]), *(percent(row[k]) for k in ERRORS)] for row in found["ahead"]
     ]
     ahead = ["Ahead", "Pairs", "Profit", "With no change", "Spread", "With no change"]
-    parts = [
+    parts: list[Part | None] = [
         _chart("backtest", "A first MW's profit", "Profit per MW-year", pairs, ""),
         _chart("backtest_spread", "The mean daily spread", "Spread per MWh", pairs, "_spread"),
         Table("Each year, from the year before", "Profit is per MW-year.", header, rows, wide=True, brief=True),

@@ -14,7 +14,7 @@ from markets.market import Market
 from markets.settlement import Record
 from scenarios import Scenario
 from scenarios.scenario import check_scenario
-from simulator.entry import play_out
+from simulator.entry import settle
 from simulator.jobs.run.findings.stores import about_inflow, about_learning
 from simulator.jobs.run.findings.totals import regret
 from simulator.model import MarketModel
@@ -81,19 +81,23 @@ def compare(
 def _play_all(
     scenario: Scenario, entry: bool, known: Policies, seed: int, progress: Progress
 ) -> tuple[dict[str, Record], list[str]]:
+    doubts: list[str] = []
+
     def foreseen(market: Market, title: str) -> Record:
         own = {**known, "foresight": POLICIES["foresight"]}
         model = MarketModel(
             market, seed=seed, policy="foresight", policies=own, ready=not (entry and market.candidates)
         )
-        return play_out(model, scenario.spec.entry, progress, title).main
+        played = settle(model, scenario.spec.entry, progress, title)
+        doubts.extend(played.doubts)
+        return played.after.main
 
     first = foreseen(scenario.market, "Policy foresight")
     if not first.market.trading_stores:
         why = "No entrant pays, so add" if entry and scenario.market.entrants else "Add"
         raise InputError(f"there is no store to compare the policies on. {why} one under [[stores]].")
     bare = foreseen(replace(scenario.market, stores=(), entrants=()), "Without storage")
-    records, notices = {NO_STORAGE: bare}, list(about_inflow(first.market))
+    records, notices = {NO_STORAGE: bare}, [*doubts, *about_inflow(first.market)]
     for name in _of_stores(known):
         policy_of(replace(first.market.stores[0], policy=name), known, first.market)
         try:

@@ -21,7 +21,7 @@ def check_technologies(technologies: Sequence[Technology], years: range, entry: 
                 raise InputError(
                     f"{each.name}: lifetime_years must be whole in a pathway, but is {lifetime:g} in {year}."
                 )
-            if getattr(unit.investment, "free_hours", False):
+            if unit.investment.free_hours:
                 raise InputError(
                     f'{each.name}: a pathway cannot choose hours = "free". List an entrant for each duration.'
                 )
@@ -39,6 +39,8 @@ def foresight_lacks(yearly: Mapping[int, Scenario], model: MarketModel) -> str |
         return f'needs policy = "foresight" in every store, but {some_of(others, 3)}'
     if model.order_policies:
         return f"cannot allow for the policy of {some_of(list(model.order_policies), 3)}"
+    if moving := [investor.name for investor in model.investors if investor.credit_moves]:
+        return f"cannot allow for a capacity credit that moves with entry, as that of {some_of(moving, 3)} does"
     if any(scenario.spec.entry.firms for scenario in yearly.values()):
         return "cannot allow for entry.firms"
     if any(scenario.spec.entry.rule != "equilibrium" for scenario in yearly.values()):

@@ -12,7 +12,7 @@ from markets.errors import NoAnswerError
 from markets.market import Market
 from markets.settlement import Record, payment_per_mw_year, rating_mw
 from scenarios import Scenario
-from simulator.entry import enter
+from simulator.entry import settle
 from simulator.entry.blend import Blend
 from simulator.jobs.run.findings import status, totals, weather
 from simulator.model import MarketModel
@@ -85,7 +85,7 @@ def year_by_year(
     for index, (year, scenario) in enumerate(yearly.items()):
         model = new_model(myopic.as_seen(scenario.market, technologies, played.built_mw[:index]), False)
         try:
-            entry = enter(model, scenario.spec.entry, prefixed(progress, str(year)), False)
+            entry = settle(model, scenario.spec.entry, prefixed(progress, str(year)))
         except NoAnswerError as error:
             raise NoAnswerError(f"in {year}, {error}") from None
         for column, each in enumerate(technologies):

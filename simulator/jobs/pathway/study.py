@@ -78,9 +78,7 @@ def pathway(
 
     summary = {**table.model_dump(exclude={"changes"}), **_summary(played, technologies, table.discount_rate)}
     notices = checks.about_inputs(scenario, table, technologies)
-    doubts = checks.by_years(
-        {year: [*getattr(each, "doubts", ()), *played.doubts[year]] for year, each in yearly.items()}
-    )
+    doubts = checks.by_years({year: [*each.doubts, *played.doubts[year]] for year, each in yearly.items()})
     if enters and table.expectations == "myopic":
         try:
             if lack:

@@ -158,6 +158,8 @@ def _weeks(market: Market, planning: PlanningTable, seed: int, progress: Progres
 def _about(weeks: Weeks, market: Market, best: Expansion) -> dict[str, Any]:
     from markets.solvers.planner.replay import replay
 
+    chosen = (store for store in best.market.stores if store.investment.free_hours and store.discharge_mw)
+    market = market.with_hours({store.name: store.energy_mwh / store.discharge_mw for store in chosen})
     built = market.built({asset.name: rating_mw(best.market.assets[asset.name]) for asset in market.candidates})
     errors = {key: getattr(weeks, key) for key in ("duration_error", "cycled_power_error", "cost_error")}
     missed = vars(replay(built, weeks, best.relaxed_permit_price or 0.0))

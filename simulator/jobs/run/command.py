@@ -18,6 +18,9 @@ def run(
     against_planner: Annotated[
         bool, typer.Option("--against-planner", help="Also report how far the outcome is from the least-cost system.")
     ] = False,
+    no_range: Annotated[
+        bool, typer.Option("--no-range", help="On a calibrated market, skip the low and high figures.")
+    ] = False,
     settings: options.Set = None,
     seed: options.Seed = 0,
     out: options.Out = None,
@@ -36,6 +39,7 @@ def run(
             seed=seed,
             feedback_path=out is not None or not as_json,  # only the files show it
             against_planner=against_planner,
+            with_range=not no_range,
             progress=progress,
         ),
         out,

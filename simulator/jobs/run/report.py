@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 from simulator.jobs.calibrate.pieces import CURVE_LABEL, curve_pieces
 from simulator.jobs.repeat import flags, scenario_section
 from simulator.jobs.run import report_accounts, report_entry, report_market, report_welfare
-from simulator.jobs.run.findings import weather
+from simulator.jobs.run.findings import rounded, weather
+from simulator.jobs.run.findings.status import APPROXIMATE, MEANINGS
 from simulator.output.charts.cast import Cast, cast_of
 from simulator.output.parts import KeyFigure, Report, Section
 from simulator.output.wording import amount, figure, money, percent
@@ -84,10 +85,13 @@ def _key_figures(summary: Summary, cases: tuple[str, str] | None, fitted: bool) 
     if stores:
         power_mw, energy_mwh = (sum(store[key] for store in stores.values()) for key in ("power_mw", "energy_mwh"))
         label = "Storage that enters" if entrants else "Storage"
-        keys.append(KeyFigure(label, f"{figure(power_mw)} MW", f"{figure(energy_mwh)} MWh"))
+        exact = f"{figure(power_mw)} MW", f"{figure(energy_mwh)} MWh"
+        keys.append(KeyFigure(label, *(rounded.entry_words(summary) if entrants and "range" in summary else exact)))
     keys += [price("Mean daily spread", "mean_daily_spread"), price("Mean price", "mean")]
     span = f"over {report_accounts.length(summary)}"
-    if cases:
+    if "range" in summary and summary["status"] != APPROXIMATE:
+        keys.append(KeyFigure("Consumers' gain", *rounded.gain_words(summary)))
+    if cases and summary["status"] != APPROXIMATE:
         saving = summary["welfare"]["total"]
         keys.append(KeyFigure("Total cost saved" if saving >= 0 else "Total cost added", money(abs(saving)), span))
     elif not fitted:
@@ -98,7 +102,7 @@ def _key_figures(summary: Summary, cases: tuple[str, str] | None, fitted: bool) 
         keys.append(KeyFigure("CO2", amount(summary["co2_t"]), note))
     if summary["lost_load_mwh"] > 1e-3:
         keys.append(KeyFigure("Lost load", f"{amount(summary['lost_load_mwh'])} MWh", span))
-    return keys
+    return [*keys, KeyFigure("Status", summary["status"].capitalize(), MEANINGS[summary["status"]])]
 
 
 def _repeat(result: "RunResult") -> Section:

@@ -9,6 +9,11 @@ from simulator.output.wording import amount, counted, figure, money, percent
 
 Summary = dict[str, Any]
 
+LEFT = {
+    "equilibrium": "Largest profit or loss left to an entrant",
+    "myopic": "Largest profit left to one more block",
+    "firms": "Most that an owner would gain with another capacity",
+}
 PARTIES = {
     "load": "Load",
     "consumers": "Consumers beside the load",
@@ -55,14 +60,15 @@ def totals(summary: Summary, cases: tuple[str, str] | None, fitted: bool) -> Tab
 
 
 def checks(summary: Summary) -> Table:
-    found, rows = summary["checks"], []
+    found, rows = summary["checks"], [["Status", summary["status"]]]
     if any(agent["kind"] == "store" for agent in summary["agents"].values()):
         regret = f"{money(np.round(found['largest_regret'], 2))} ({percent(found['largest_regret_share'])} of profit)"
         rows.append(["Largest regret: what a store could add by knowing the final prices", regret])
     if rounds := summary["entry"]["rounds"]:
         left = f"{percent(found['profit_left_share'])} of fixed cost"
-        rows.append([f"Largest profit or loss left to an entrant, after {counted(rounds, 'round')}", left])
-    if not rows or found["largest_imbalance_mw"] > 1e-4:
+        rule = "firms" if "market_power" in summary else summary["entry"]["rule"]
+        rows.append([f"{LEFT[rule]}, after {counted(rounds, 'round')}", left])
+    if len(rows) == 1 or found["largest_imbalance_mw"] > 1e-4:
         rows.append(["Largest gap between supply and load", f"{figure(found['largest_imbalance_mw'])} MW"])
     if "gap_to_lp" in found:
         rows.append(["Cost above the LP that may charge and discharge at once", money(found["gap_to_lp"])])
@@ -74,7 +80,7 @@ def checks(summary: Summary) -> Table:
             rows.append(["Cost that the planner leaves out, since its stores burn energy", "unknown"])
         elif own_gap > 1e-6:
             rows.append(["The planner's own cost above the least, at most", percent(own_gap)])
-    caption = "Each is zero at an exact competitive equilibrium with foresight."
+    caption = "Each figure is zero at an exact equilibrium with foresight."
     return Table("The run's own checks", caption, ["", "Found"], rows, brief=True)
 
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simulator.jobs.run.findings.status import APPROXIMATE
 from simulator.output.charts.cast import Cast
 from simulator.output.charts.colours import COST, INK, MUTED, STORAGE, faint
 from simulator.output.charts.plot import axis, bars, columns, line, named_axis, plot, pointer, points, ranking, shade
@@ -44,22 +45,16 @@ def _price_feedback(path: "pd.DataFrame", summary: Summary) -> Chart:
         line("A price taker's estimate", power[[0, -1]], profit[[0, 0]], MUTED, units=units, dash="dot", width=1.5),
         points("Result", power[[at]], profit[[at]], units=units, showlegend=False),
     ]
-    if not power[at]:
-        title, label = "Profit per MW lies below fixed cost from the first MW", "Nothing enters"
-    elif "market_power" in summary:
-        title, label = (
-            "Firms stop building while profit still exceeds fixed cost",
-            f"Firms stop at {figure(power[at])} MW",
-        )
-    else:
-        title, label = (
-            "Profit per MW falls to meet fixed cost as storage enters",
-            f"Entry stops at {figure(power[at])} MW",
-        )
+    if "low_profit_per_mw_year" in path:
+        low, high = (path[f"{end}_profit_per_mw_year"].to_numpy() for end in ("low", "high"))
+        traces.insert(1, shade([*power, *power[::-1]], [*low, *high[::-1]], faint(STORAGE, 0.25)))
+    title, label = _story(summary, figure(power[at]) if power[at] else None)
     several = sum(entry["power_mw"] > 0 for entry in storage_entrants(summary).values()) > 1
     caption = (
         f"Each dot is the market played at that capacity{', averaged over the mix that enters' if several else ''}."
     )
+    if "low_profit_per_mw_year" in path:
+        caption += " The darker band holds nine in ten of the other fits of the curve."
     if "capacity_payments" in summary.get("regulation", {}):
         caption += " Profit includes the capacity payment."
     figure_ = plot(
@@ -76,6 +71,19 @@ def _price_feedback(path: "pd.DataFrame", summary: Summary) -> Chart:
         ],
     )
     return Chart("price_feedback", title, caption, figure_)
+
+
+def _story(summary: Summary, built_mw: str | None) -> tuple[str, str]:
+    """The title of the chart, and the label of the result in it."""
+    if summary["status"] == APPROXIMATE:
+        return "Profit per MW as storage enters, in an approximate run", f"Played at {built_mw or 0} MW"
+    if any("limit" in entry for entry in storage_entrants(summary).values()):
+        return "Profit per MW as storage enters, up to its limits", f"Held at {built_mw or 0} MW"
+    if "market_power" in summary and summary["market_power"]["free_entry_mw"]:
+        return "Firms stop building while profit still exceeds fixed cost", f"Firms stop at {built_mw or 0} MW"
+    if built_mw is None:
+        return "Profit per MW lies below fixed cost from the first MW", "Nothing enters"
+    return "Profit per MW falls to meet fixed cost as storage enters", f"Entry stops at {built_mw} MW"
 
 
 def _spread(path: "pd.DataFrame") -> Chart:
@@ -106,7 +114,12 @@ def _entrants(summary: Summary) -> Table:
 
 def _rents(summary: Summary) -> Text:
     held = ((name, entry) for name, entry in summary["entry"]["technologies"].items() if "limit" in entry)
-    return Text([rent(name, entry["rent_per_mw_year"]) for name, entry in held], brief=True)
+    free = ((name, entry) for name, entry in storage_entrants(summary).items() if "hours" in entry)
+    chosen = [
+        f"{name} {'is built' if entry['power_mw'] else 'would do best'} with {figure(entry['hours'])} hours."
+        for name, entry in free
+    ]
+    return Text([*chosen, *(rent(name, entry["rent_per_mw_year"]) for name, entry in held)], brief=True)
 
 
 def _market_power(summary: Summary) -> Table | None:
@@ -120,9 +133,7 @@ def _market_power(summary: Summary) -> Table | None:
         ["Profit kept above fixed cost", money(power["firms_net_profit"])],
         ["Welfare lost", money(power["welfare_lost"])],
     ]  # fmt: skip
-    return Table(
-        "What market power costs", "Firms hold back capacity; dispatch stays competitive.", (), rows, brief=True
-    )
+    return Table("What market power costs", "Owners hold back capacity to keep prices apart.", (), rows, brief=True)
 
 
 def long_run_section(summary: Summary, cast: Cast, payment_per_mw_year: float) -> Section:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from simulator.jobs.run.findings.regulation import CASE_TITLES
+from simulator.jobs.run.findings.status import APPROXIMATE
 from simulator.output.charts.cast import Cast
 from simulator.output.charts.colours import INK, MUTED, PALE
 from simulator.output.charts.plot import bars, in_unit, magnitude, ranking
@@ -24,6 +25,9 @@ PURSES = {"permit_revenue": "Permit sales", "subsidy_payer": "Payer of subsidies
 def welfare_section(summary: Summary, cases: tuple[str, str] | None, cast: Cast) -> Section:
     if cases is None:
         return Section("Who gains", [])
+    if summary["status"] == APPROXIMATE:
+        unknown = "Who gains is not known, since the run is approximate. summary.json has the split as it was played."
+        return Section("Who gains", [Text([unknown], brief=True)])
     welfare = summary["welfare"]
     change_t = welfare["co2_change_t"]
     lead = (
@@ -42,6 +46,9 @@ def _parties(welfare: Summary, cast: Cast) -> list[Party]:
     gains = {name: gain for kind in KINDS for name, gain in welfare.get(kind, {}).items()}
     parties = [(group.label, group.total(gains), group.colour) for group in cast.groups]
     parties += [(title, welfare[key], MUTED) for key, title in PURSES.items() if welfare.get(key)]
+    parties += (
+        [("Other providers of services", welfare["service_providers"], MUTED)] if "service_providers" in welfare else []
+    )
     load = "Load" if "flexible_consumers" in welfare else "Consumers"
     return sorted([(load, welfare["consumers"], MUTED), *parties], key=lambda party: -party[1])
 
@@ -85,10 +92,19 @@ def _price_taker(welfare: Summary, cast: Cast) -> Chart | None:
 
 def _overstatement(welfare: Summary) -> Text:
     found = welfare["price_taker"].items()
-    over = [f"{name} by {percent(each['overstatement'])}" for name, each in found if each["overstatement"]]
-    return Text(
-        [f"Prices before entry overstate the profit of {some_of(over, MOST_ROWS)}."] if over else [], brief=True
-    )
+    over = [
+        f"{name} by {percent(each['overstatement'])}" for name, each in found if (each["overstatement"] or 0) > 1e-4
+    ]
+    missed = [
+        f"{name} {figure(cost)}"
+        for name, each in found
+        if (cost := each["cost_of_not_knowing_per_mw_year"]) > 1e-3 * abs(each["estimate_per_mw_year"])
+    ]
+    lines = [
+        f"Prices before entry overstate the profit of {some_of(over, MOST_ROWS)}." * bool(over),
+        f"Apart from that, not knowing prices costs a first MW, per year: {some_of(missed, MOST_ROWS)}." * bool(missed),
+    ]
+    return Text(lines, brief=True)
 
 
 def _capture_prices(summary: Summary, cases: tuple[str, str], cast: Cast) -> Chart | None:

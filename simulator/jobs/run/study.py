@@ -12,9 +12,20 @@ from markets.market import Market
 from markets.settlement import Record
 from scenarios import Scenario
 from scenarios.scenario import check_scenario
-from simulator.entry import Entry, enter, path, play_out
+from simulator.entry import Entry, enter, path, price_makers, settle
 from simulator.entry.blend import Blend
-from simulator.jobs.run.findings import bidders, long_run, regulation, status, stores, totals, weather, welfare
+from simulator.jobs.run.findings import (
+    bidders,
+    long_run,
+    ranges,
+    regulation,
+    rounded,
+    status,
+    stores,
+    totals,
+    weather,
+    welfare,
+)
 from simulator.jobs.run.findings.planner import against_plan
 from simulator.jobs.run.findings.sentence import finding
 from simulator.model import MarketModel
@@ -28,6 +39,7 @@ from simulator.version import __version__
 POLICY_KEYS = {
     "horizon_hours": "rolling",
     "forecast_error": "rolling",
+    "price_error": "rolling",
     "buy_below": "threshold",
     "sell_above": "threshold",
 }
@@ -64,12 +76,14 @@ def run(
     seed: int = 0,
     feedback_path: bool = True,
     against_planner: bool = False,
+    with_range: bool = True,
     progress: Progress = silent,
 ) -> RunResult:
     """Play a scenario through its agents.
 
     `policy` replaces the policy of every store and entrant, and `policies` adds policies of your own by name.
     Without `feedback_path`, `result.entry` holds only the market before and after entry, which is quicker.
+    On a calibrated market, `with_range` adds low and high figures from other fits of its curve.
     """
     check_scenario(scenario)
 
@@ -78,7 +92,7 @@ def run(
 
     def replay(market: Market) -> Blend:
         """The result in another market, entry included."""
-        return play_out(new_model(market), scenario.spec.entry, progress, "Playing the market for comparison")
+        return settle(new_model(market), scenario.spec.entry, progress, "Playing the market for comparison").after
 
     with naming(scenario.source):
         model = new_model(scenario.market)
@@ -96,13 +110,18 @@ def run(
         model.base, played.after, lambda other: replay(replace(model.base, regulation=other))
     )
     if rules:
-        summary["regulation"] = rules
+        summary["regulation"] = rules | regulation.storage_credit(summary, rules)
     options = {"seed": seed, "entry": entry, "policy": policy, "settings": scenario.settings}
     summary["run"] = {"scenario": scenario.name, "version": __version__, **options}
+    if with_range and scenario.spec.curve:
+        found, played = ranges.with_range(model.base, played, summary, scenario.spec.curve.other_fits, progress)
+        summary |= {"range": found} if found else {}
     if against_planner:
         summary["planner"] = against_plan(scenario, played.after, entry, progress)
     # Every reason why the figures may not be taken as an equilibrium's. Any one makes the status `approximate`.
     doubts = [
+        *scenario.doubts,
+        *ranges.trading_doubts(record),
         *played.doubts,
         *bidders.cap_doubts(played.after),
         *status.regret_doubts(summary, model.policies, list(model.order_policies)),
@@ -110,7 +129,7 @@ def run(
     summary = {"status": status.status(played.after, doubts), **summary}
     return RunResult(
         name=scenario.name,
-        finding=finding(summary),
+        finding=rounded.finding(summary, finding(summary)) if "range" in summary else finding(summary),
         summary=summary,
         tables={
             "hourly": _hourly(scenario.market, record),
@@ -119,7 +138,7 @@ def run(
         notices=(
             *doubts,
             *status.blend_notice(played.after),
-            *scenario.notices,
+            *(notice for notice in scenario.notices if notice not in doubts),
             *_ignored(scenario, entry),
             *(_unread_policy_keys(scenario) if policy is None else ()),
             *played.notices,
@@ -128,6 +147,7 @@ def run(
             *stores.about_stock(record),
             *stores.about_learning(record.market),
             *(stores.about_inflow(record.market) if against_no_stores else ()),
+            *regulation.credit_notice(summary),
             *regulation.shedding_notice(record),
             *regulation.withholding_notice(record),
         ),
@@ -166,10 +186,9 @@ def _summary(scenario: Scenario, model: MarketModel, played: Entry) -> dict[str,
         summary["blend"] = status.listed(after, list(summary["entry"]["technologies"]))
     if before:
         summary |= {"before": before.mean(totals.totals), "welfare": welfare.welfare(before, after, entered)}
-    if played.free_entry and scenario.spec.entry.firms:
-        summary["market_power"] = welfare.market_power(
-            scenario.spec.entry.firms, after, played.free_entry, base.entrants
-        )
+    if played.free_entry:
+        firms = scenario.spec.entry.firms or len(price_makers(model))
+        summary["market_power"] = welfare.market_power(firms, after, played.free_entry, base.entrants)
     if played.rounds and any(plant.invest for plant in base.plants):
         summary["long_run"] = long_run.long_run(base, after, before)
     return summary
@@ -199,6 +218,8 @@ def _ignored(scenario: Scenario, entry: bool) -> list[str]:
         notices.append("run ignores commitment and [planning]; only `flatspread plan` reads them.")
     if not entry and (unbuilt := [plant.name for plant in plants if plant.invest and plant.capacity_mw == 0]):
         notices.append(f"With no entry these generators stand at 0 MW, unless given capacity_mw: {', '.join(unbuilt)}.")
+    if not entry and (free := [unit for unit in scenario.market.entrants if unit.investment.free_hours]):
+        notices.append(f'With no entry, hours = "free" counts as {free[0].energy_mwh:g} hours.')
     return notices
 
 

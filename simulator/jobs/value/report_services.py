@@ -10,7 +10,7 @@ from simulator.jobs.value import report_tables
 from simulator.jobs.value.schedule_chart import schedule_chart
 from simulator.output.charts.colours import STORAGE
 from simulator.output.charts.plot import axis, columns, in_unit, magnitude, named_axis, plot
-from simulator.output.parts import Chart, KeyFigure, Report, Section, Table
+from simulator.output.parts import Chart, KeyFigure, Part, Report, Section, Table
 from simulator.output.result import Result
 from simulator.output.wording import figure, money
 
@@ -26,7 +26,7 @@ def report(result: Result, key_figures: list[KeyFigure]) -> Report:
         return [schedule_chart(result.tables["schedule"], summary["hours"], "Price, flows and stock")]
 
     alone = KeyFigure("Energy alone", money(summary["energy_only_profit_per_year"]), "a year, with no service")
-    mix = [report_tables.operation(summary), _markets(summary), report_tables.returns(summary)]
+    mix: list[Part | None] = [report_tables.operation(summary), _markets(summary), report_tables.returns(summary)]
     return Report(
         [key_figures[0], alone, *key_figures[1:]],
         [

@@ -134,7 +134,7 @@ def _with_services(case: Case, series: Prices, source: "ServicesSource", argumen
     revenue = {name: paid.sum() for name, paid in mix.earned_by_step(operation, services).items()}
     profit = operation.accounts.profit + sum(revenue.values())
     per_mwh = (*Available._fields, *Required._fields)
-    summary = {key: figure for key, figure in _trade(case, operation).items() if key not in per_mwh} | {
+    summary: dict[str, Any] = {key: figure for key, figure in _trade(case, operation).items() if key not in per_mwh} | {
         "profit": profit,
         "profit_per_year": profit / taker.years,
         "energy_only_profit_per_year": alone.accounts.profit / taker.years,

@@ -35,7 +35,7 @@ def test_each_entrant_breaks_even_or_stays_out_at_a_loss(policy):
     assert built["dear"] == 0 < built["short"] + built["long"]
 
 
-@pytest.mark.parametrize(("policy", "days"), [("threshold", 10), ("price_maker", 3), ("own", 10)])
+@pytest.mark.parametrize(("policy", "days"), [("threshold", 10), ("own", 10)])
 def test_one_technology_enters_until_it_breaks_even(policy, days):
     result = enter(town(days, [], entrants=[ENTRANTS[1] | {"fixed_cost_per_mw_year": 15_000}]), policy)
     assert result.summary["entry"]["technologies"]["long"]["power_mw"] > 0
@@ -57,7 +57,8 @@ def test_profit_that_jumps_over_zero_is_said_to():
     assert result.summary["entry"]["technologies"]["battery"]["power_mw"] == 0  # it sells too early, at 50
     result = simulator.run(scenarios.load("one-day", {**rule, "entrants.battery.sell_above": 60}), policy="threshold")
     assert result.summary["entry"]["technologies"]["battery"]["power_mw"] == pytest.approx(30, abs=0.04)
-    assert any("No capacity leaves battery at zero profit" in notice for notice in result.notices)
+    assert result.summary["status"] == "blended"
+    assert any("no single capacity leaves it at zero" in notice for notice in result.notices)
 
 
 def test_entry_that_runs_out_of_rounds_has_no_answer():

@@ -1,6 +1,6 @@
 """What caps and payments did."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from markets.settlement import Record, capacity_credit, rating_mw
 from simulator.entry.blend import Blend
 from simulator.output.wording import figure, some_of
 
+NOTED_EXCESS = 0.05
 CASE_TITLES = {"no_price_cap": "No price cap", "price_cap": "Price cap", "with_payment": "Cap and payment"}
 
 
@@ -59,6 +60,34 @@ def _case(base: Market, record: Record) -> dict[str, float]:
         "lost_load_mwh": record.lost_load_mwh,
         "total_cost": record.total_cost,
     }
+
+
+def storage_credit(summary: Mapping[str, Any], rules: Mapping[str, Any]) -> dict[str, float]:
+    """The credit of the storage that enters, against the thermal plant that it displaces, where that can enter too."""
+    displaced = summary.get("long_run", {}).get("thermal_mw_displaced_per_mw")
+    if displaced is None or "capacity_credit" not in rules:
+        return {}
+    entered = summary["entry"]["technologies"]
+    built = {name: entry["power_mw"] for name, entry in entered.items() if summary["agents"][name]["kind"] == "store"}
+    credit = sum(rules["capacity_credit"][name] * mw for name, mw in built.items()) / sum(built.values())
+    return {"storage_credit": credit, "storage_credit_excess": credit - displaced}
+
+
+def credit_notice(summary: Mapping[str, Any]) -> list[str]:
+    rules = summary.get("regulation", {})
+    if (excess := rules.get("storage_credit_excess", 0.0)) < NOTED_EXCESS:
+        return []
+    found, cases = summary["long_run"], rules.get("cases")
+    notice = (
+        f"The capacity credit overpays storage by {figure(excess)} per MW: it is credited "
+        f"{figure(rules['storage_credit'])}, and a MW displaces "
+        f"{figure(found['thermal_mw_displaced_per_mw'])} MW of thermal plant "
+        f"({figure(found['peaking_mw_displaced_per_mw'])} of {found['peaker']})."
+    )
+    if cases:
+        paid, free = (figure(cases[case]["storage_mw"]) for case in ("with_payment", "no_price_cap"))
+        notice += f" {paid} MW enter, against {free} with no price cap and no payment."
+    return [f"{notice} A higher regulation.full_credit_hours lowers the credit."]
 
 
 def shedding_notice(record: Record) -> list[str]:

@@ -25,10 +25,14 @@ def finding(summary: dict[str, Any]) -> str:
             return f"{who} {figure(storage_mw)} MW of storage {free}; it {effect}."
         if held := [f"{name} at its {e['limit']}" for name, e in storage.items() if "limit" in e]:
             return f"{figure(storage_mw)} MW of storage enters, with {some_of(held)}; it {effect}."
+        if summary["entry"]["rule"] == "myopic":
+            return f"{figure(storage_mw)} MW of storage enters, block by block, until none pays; it {effect}."
         return f"{figure(storage_mw)} MW of storage enters before its profit is gone; it {effect}."
     if entering and storage:
         if barred := [name for name, entry in storage.items() if "limit" in entry]:
             return f"No storage enters: {some_of(barred)} would pay, but max_mw is 0."
+        if free_mw := summary.get("market_power", {}).get("free_entry_mw"):
+            return f"The owners build no storage, where free entry would build {figure(free_mw)} MW."
         name = max(storage, key=lambda name: storage[name]["net_profit_per_mw_year"])
         short = figure(-storage[name]["net_profit_per_mw_year"])
         return f"No storage enters: at a mean daily spread of {spread}, {name} falls short by {short} per MW-year."

@@ -10,6 +10,7 @@ from simulator.jobs.run.findings.totals import regret_share
 from simulator.output.wording import percent, some_of
 
 EQUILIBRIUM, BLENDED, APPROXIMATE = "equilibrium", "blended", "approximate"
+MEANINGS = {EQUILIBRIUM: "its checks hold", BLENDED: "a mean of runs around a jump", APPROXIMATE: "see the notices"}
 REGRET_TOLERANCE = 0.05
 """What a store with foresight may miss in an equilibrium, as a share of its profit."""
 

@@ -121,6 +121,8 @@ def technologies(record: Record, investors: Sequence[Investor]) -> dict[str, dic
             "net_profit_per_mw_year": investor.observe(record),
             "fixed_cost_per_mw_year": asset.fixed_cost_per_mw_year,
         }
+        if isinstance(investor.technology, Store) and asset.investment.free_hours:
+            found[investor.name]["hours"] = investor.technology.energy_mwh
     return found
 
 
