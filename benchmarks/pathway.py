@@ -33,6 +33,7 @@ def main(data: Path, scratch: Path) -> None:
     flatspread(
         "calibrate",
         data / "data" / "de_2024.csv",
+        *("--price", "price", "--load", "load_mw"),
         "--minus",
         "wind_mw",
         "--minus",
@@ -47,7 +48,7 @@ def main(data: Path, scratch: Path) -> None:
         "4 years": [case, *settings({"pathway.first_year": 2037})],
         "8 years": [case, *settings({"pathway.first_year": 2033})],
         "32 years": [case, *settings({"pathway.last_year": 2056})],
-        "calibrated": [scratch / "fit", *growing("generators.solar_mw.available_mw.scale"), *battery],
+        "calibrated": [scratch / "fit" / "scenario.toml", *growing("generators.solar_mw.available_mw.scale"), *battery],
         "with services": [
             data / "cases" / "germany-services.toml",
             *growing("generators.solar.available_mw.scale"),

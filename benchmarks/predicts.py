@@ -24,7 +24,9 @@ FLEET = {"name": "fleet", "power_mw": 9867, "energy_mwh": 33_386, "round_trip_ef
 
 
 def in_time(label: str, done: Measured, most_seconds: float) -> bool:
-    print(f"{label}: {done.seconds:.1f} s, {done.cpu_seconds:.1f} s of CPU (target {most_seconds}), {done.megabytes:.0f} MB")
+    print(
+        f"{label}: {done.seconds:.1f} s, {done.cpu_seconds:.1f} s of CPU (target {most_seconds}), {done.megabytes:.0f} MB"
+    )
     return done.seconds < most_seconds and done.megabytes < MOST_MEGABYTES
 
 
@@ -36,7 +38,10 @@ def germany(file: str, folder: Path) -> bool:
     flatspread("calibrate", *of_germany, "--since", 2024)
     run = ("run", folder / "scenario.toml", "--out", folder / "run")
     plain, ranged = flatspread(*run, "--no-range"), flatspread(*run)
-    print(ranged.output.partition("\n\n")[0], f"\nThe range takes {ranged.cpu_seconds / plain.cpu_seconds:.1f} times as long.")
+    print(
+        ranged.output.partition("\n\n")[0],
+        f"\nThe range takes {ranged.cpu_seconds / plain.cpu_seconds:.1f} times as long.",
+    )
     return all([in_time("Backtest", tested, 30), in_time("Run with its range", ranged, 20), error < 0.14])
 
 
@@ -58,8 +63,22 @@ def california(file: str, folder: Path) -> bool:
     return correlation > 0.92
 
 
+def guessing(file: str, folder: Path) -> None:
+    """The share of foresight's profit. The forecast's constants were chosen on 2021 and 2024."""
+    columns = {"price": "price", "load": "load_mw", "minus": ["wind_mw", "solar_mw"], "timezone": "Europe/Berlin"}
+    for year in (2018, 2021, 2023, 2024):
+        simulator.calibrate(file, **columns, since=year, until=year).save(folder)
+        for mw in (1, 4000):
+            store = {"power_mw": mw, "energy_mwh": 2 * mw, "round_trip_efficiency": 0.9}
+            scenario = scenarios.load(folder / "scenario.toml", {"entrants": [], "stores.new": store})
+            policies = ("foresight", "markov", "timetable")
+            best, *blind = (simulator.MarketModel(scenario, policy=name).play().profit["new"] for name in policies)
+            print(f"{year}, {mw:,} MW: markov {blind[0] / best:.0%}, timetable {blind[1] / best:.0%}", flush=True)
+
+
 if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:
+        guessing(sys.argv[1], Path(scratch))
         sys.exit(not all([germany(sys.argv[1], Path(scratch, "de")), california(sys.argv[2], Path(scratch, "ca"))]))

@@ -1,18 +1,25 @@
 """A store that learns to trade from random trials, by fitted Q-iteration. It needs the extra `rl`."""
 
+from collections import deque
+
 import numpy as np
 
 import scenarios
 import simulator
 
-ACTIONS, STATES = (0.0, -1.0, 1.0), (9, 8, 16)  # rest, buy or sell; by fill, time of day and residual load
+ACTIONS, STATES = (0.0, -1.0, 1.0), (8, 6, 8, 4)  # rest, buy or sell
 
 
 def trials(env: simulator.StorageEnv, choose):
     """Each step of an episode, as (state, action, reward, next state)."""
 
+    recent = deque(maxlen=24)
+
     def state(seen: np.ndarray) -> int:
-        return np.ravel_multi_index((int(8 * seen[0] + 0.5), int(8 * seen[1]), int(12 * seen[2] + 4)), STATES, "clip")
+        fill, time, residual, _ = seen.tolist()
+        recent.append(residual)
+        bins = (7 * fill + 0.5, 6 * time, 12 * (residual - sum(recent) / len(recent)) + 4, 5 * residual + 1)
+        return np.ravel_multi_index(tuple(map(int, bins)), STATES, "clip")
 
     now, over = state(env.reset()[0]), False
     while not over:
@@ -22,12 +29,16 @@ def trials(env: simulator.StorageEnv, choose):
 
 if __name__ == "__main__":
     past, rng = simulator.StorageEnv("default", "pumped_hydro"), np.random.default_rng(0)
-    steps = [step for _ in range(10) for step in trials(past, lambda state: rng.integers(3))]
-    state, action, reward, then = map(np.array, zip(*steps, strict=True))
-    cell, worth = 3 * state + action, np.zeros((np.prod(STATES), 3))
-    for _ in range(300):
-        sums = np.bincount(cell, reward + 0.995 * worth.max(axis=1)[then], worth.size)
-        worth = (sums / np.bincount(cell, minlength=worth.size).clip(1)).reshape(-1, 3)
+    steps, worth = [], np.zeros((np.prod(STATES), 3))
+    for daring in np.linspace(1, 0.1, 10):
+        steps += trials(
+            past, lambda state, d=daring, w=worth: rng.integers(3) if rng.random() < d else w[state].argmax()
+        )
+        state, action, reward, then = map(np.array, zip(*steps, strict=True))
+        visits = np.bincount(3 * state + action, minlength=worth.size).clip(1)
+        for _ in range(60):
+            sums = np.bincount(3 * state + action, reward + 0.99 * worth.max(axis=1)[then], worth.size)
+            worth = (sums / visits).reshape(-1, 3)
 
     weather = ("market.load", "generators.wind.availability", "generators.solar.availability")
     future = scenarios.load("default", {f"{key}.seed": 1 for key in weather})

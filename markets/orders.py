@@ -43,6 +43,12 @@ class Bid(NamedTuple):
         buy_below, sell_above = store.buy_price(reserve_value), store.sell_price(reserve_value)
         return cls(min(buy_below, sell_above), sell_above, planned_mw, reserve_value=reserve_value)
 
+    @classmethod
+    def for_flow(cls, net_mw: float, lowest: float, highest: float, reserve_value: float = math.nan) -> "Bid":
+        """An order for this net injection, at any price between these."""
+        price = highest if net_mw < 0 else lowest
+        return cls(price, price, net_mw, max(-net_mw, 0.0), max(net_mw, 0.0), reserve_value)
+
 
 class BidCurve(NamedTuple):
     """A reserve value that depends on the stock at the end of the step.

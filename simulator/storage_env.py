@@ -30,8 +30,7 @@ class Steered(Policy):
 
     def bid(self, notice: Notice, stock_mwh: float) -> Bid:
         net_mw = self.share * (self.store.discharge_mw if self.share > 0 else self.store.charge_mw)
-        price = self._lowest if net_mw > 0 else self._highest
-        return Bid(price, price, net_mw, max(-net_mw, 0.0), max(net_mw, 0.0))
+        return Bid.for_flow(net_mw, self._lowest, self._highest)
 
 
 class StorageEnv(gymnasium.Env[Vector, Vector]):

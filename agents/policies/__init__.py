@@ -10,6 +10,7 @@ from agents.policies.price_maker import PriceMaker
 from agents.policies.rolling import Rolling
 from agents.policies.run_of_river import RunOfRiver
 from agents.policies.threshold import Threshold
+from agents.policies.timetable import Timetable
 from markets.assets import Store
 from markets.errors import InputError, suggest
 from markets.market import Market
@@ -22,6 +23,7 @@ POLICIES: Mapping[str, type[Policy]] = {
     "markov": Markov,
     "rolling": Rolling,
     "threshold": Threshold,
+    "timetable": Timetable,
     "price_maker": PriceMaker,
 }
 
@@ -32,7 +34,7 @@ def policy_of(store: Store, known: Policies, market: Market) -> type[Policy]:
     policy = known[store.policy]
     if not (isinstance(policy, type) and issubclass(policy, Policy)):
         raise InputError(f"policies[{store.policy!r}]: must be a subclass of agents.Policy, but is {policy!r}.")
-    if store.energy_mwh == 0 and policy in (Markov, Rolling):
+    if store.energy_mwh == 0 and policy in (Markov, Rolling, Timetable):
         return RunOfRiver
     return policy.acting_as(store, market)
 

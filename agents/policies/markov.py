@@ -6,6 +6,7 @@ import numpy as np
 
 from agents.policies.base import Outlook, Policy
 from agents.policies.fleet import fleet_factor
+from agents.policies.price_learner import PriceLearner
 from markets.assets import Store
 from markets.orders import BidCurve, Notice
 from markets.solvers.markov_policy.beliefs import Beliefs
@@ -14,7 +15,8 @@ from markets.solvers.markov_policy.stock_value import Physics
 
 
 class Markov(Policy):
-    """The store knows the time and the load so far, and how load has moved in its history.
+    """The store knows the time and the load so far, and how load has moved in its history. Where offers
+    change from step to step, it learns from past prices too.
 
     It allows for the other stores by planning as if all storage power were of its own kind, and as full as it is.
     """
@@ -29,7 +31,9 @@ class Markov(Policy):
         kind = tuple(f"{figure:.11e}" for figure in Physics.of(fleet, 1.0))
         kind += () if store.inflow_mw is None else (store.name,)
         self._values = outlook.shared(("reserve values", kind), partial(ReserveValues, market, beliefs, fleet))
+        self._learner = PriceLearner(store, fleet, outlook) if PriceLearner.suits(outlook.market) else None
         self._stocks_mwh = np.linspace(0.0, store.energy_mwh, self._values.cells + 1)
 
     def bid(self, notice: Notice, stock_mwh: float) -> BidCurve:
-        return BidCurve(self._stocks_mwh, self._values.at(notice.step))
+        by_chain = BidCurve(self._stocks_mwh, self._values.at(notice.step))
+        return self._learner.bid(notice.step, stock_mwh, by_chain) if self._learner else by_chain

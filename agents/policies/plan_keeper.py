@@ -25,5 +25,4 @@ class PlanKeeper:
         net_mw = -gain_mw / store.charge_efficiency if gain_mw > 0 else -gain_mw * store.discharge_efficiency
         if abs(net_mw - self._planned_mw[step]) <= self._dust_mw:
             net_mw = self._planned_mw[step]
-        price = self._highest if net_mw < 0 else self._lowest
-        return Bid(price, price, net_mw, max(-net_mw, 0.0), max(net_mw, 0.0), self._reserve_value[step])
+        return Bid.for_flow(net_mw, self._lowest, self._highest, self._reserve_value[step])

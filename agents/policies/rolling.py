@@ -11,7 +11,7 @@ from markets.assets import Floats, Store
 from markets.market import Market
 from markets.orders import BidCurve, Notice
 from markets.schedule import net_demand_mw
-from markets.solvers.markov_policy.stock_value import Physics, look_ahead
+from markets.solvers.markov_policy.stock_value import Physics, look_ahead, shifted
 from markets.supply import MeritOrder, ResidualSupply
 
 ERROR_MEMORY_HOURS = 12.0
@@ -32,7 +32,9 @@ class Rolling(Policy):
     @classmethod
     def acting_as(cls, store: Store, market: Market) -> type[Policy]:
         """A store that sees the whole run, and sees it right, has nothing to learn after its first plan."""
-        sees_all = _horizon_steps(store, market) >= market.steps and store.options.forecast_error == 0
+        sees_all = _horizon_steps(store, market) >= market.steps and not (
+            store.options.forecast_error or store.options.price_error
+        )
         return Foresight if sees_all and cls is Rolling else cls
 
     def __init__(self, store: Store, outlook: Outlook) -> None:
@@ -51,7 +53,9 @@ class Rolling(Policy):
         self._physics = Physics.of(store.scaled(self._scale), market.step_hours)
         self._inflow_mwh = store.inflow_mwh(market.steps, market.step_hours) * self._scale
         self._horizon, self._day = _horizon_steps(store, market), round(24 / market.step_hours)
-        self._error_mw = _forecast_errors(store, outlook) * market.load_mw
+        rng = outlook.rng(store)
+        self._error_mw = _errors(store.options.forecast_error, rng, market) * market.load_mw
+        self._price_error = _errors(store.options.price_error, rng, market)
         self._error_growth = np.minimum(np.sqrt(np.arange(self._horizon) / self._day), 1.0)
         key = "supply", None if self._posts else store.name
         self._supply, self._price = outlook.shared(key, lambda: _within_reach(market, [store, *peers]))
@@ -74,8 +78,12 @@ class Rolling(Policy):
             origin_mw += self._error_mw[steps] * self._error_growth[np.maximum(steps - now, 0)]
         closing = self._last_curve if end == last else self._closing_curve(seen)
         carried_mwh = stock_mwh * self._scale - self._inflow_mwh[now]
+        supply, inflow_mwh = self._supply, self._inflow_mwh
+        if self.store.options.price_error:
+            shift = self._price[steps] * self._price_error[steps] * self._error_growth[np.maximum(steps - now, 0)]
+            supply, inflow_mwh, steps = shifted(supply, steps, shift), inflow_mwh[steps], np.arange(len(steps))
         stocks_mwh, values, demand_mw = look_ahead(
-            self._supply, steps, origin_mw, self._inflow_mwh, self._physics, closing, carried_mwh
+            supply, steps, origin_mw, inflow_mwh, self._physics, closing, carried_mwh
         )
         if self._posts:
             self._posted_mw[now:end] += demand_mw - self._own_mw[now:end]
@@ -100,12 +108,11 @@ def _within_reach(market: Market, planners: list[Store]) -> tuple[ResidualSupply
     return supply, np.minimum(supply.price_range(np.zeros(market.steps))[1], market.scarcity_price)
 
 
-def _forecast_errors(store: Store, outlook: Outlook) -> Floats:
-    """The error in each step's load as seen a day or more ahead, as a share of that load."""
-    market = outlook.market
+def _errors(size: float, rng: np.random.Generator, market: Market) -> Floats:
+    """The error in each step's load or price as seen a day or more ahead, as a share of it."""
     errors = np.zeros(market.steps)
-    if store.options.forecast_error:
+    if size:
         kept, error = math.exp(-market.step_hours / ERROR_MEMORY_HOURS), 0.0
-        for step, draw in enumerate(outlook.rng(store).standard_normal(market.steps).tolist()):
+        for step, draw in enumerate(rng.standard_normal(market.steps).tolist()):
             errors[step] = error = kept * error + math.sqrt(1 - kept**2) * draw if step else draw
-    return store.options.forecast_error * np.clip(errors, -LARGEST_ERROR, LARGEST_ERROR)
+    return size * np.clip(errors, -LARGEST_ERROR, LARGEST_ERROR)

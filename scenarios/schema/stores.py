@@ -31,7 +31,9 @@ class StorageTable(Named):
     variable_cost: Amount = Field(0.0, description="Per MWh discharged.")
     fixed_cost_per_mw_year: Amount = Field(0.0, description="Per MW of discharge rating; counts in `total_cost`.")
     services: list[str] | None = Field(None, description="The `[[services]]` that it may sell; by default all.")
-    policy: str = Field("foresight", description="`foresight`, `markov`, `rolling`, `threshold` or `price_maker`.")
+    policy: str = Field(
+        "foresight", description="`foresight`, `markov`, `rolling`, `threshold`, `timetable` or `price_maker`."
+    )
     horizon_hours: Positive = Field(24.0, description="`rolling`: how far the store sees, this step included.")
     forecast_error: Share = Field(0.0, description="`rolling`: standard error of load a day ahead, as a share of it.")
     price_error: Share = Field(0.0, description="`rolling`: standard error of price a day ahead, as a share of it.")

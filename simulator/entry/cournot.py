@@ -77,7 +77,10 @@ class Rivals:
             cost, margin = self._at(capacity_mw)
             return (1 - self._share) * (least_cost - cost) + self._share * float(margin @ capacity_mw)
 
-        return self._maximize(potential, self._floor, self._free_mw - self._floor, self._owners[0])
+        best = potential(self._maximize(potential, self._floor, self._free_mw - self._floor, self._owners[0]))
+        teeth = [point for point in map(np.array, self._tried) if potential(point) >= best - 2 * PRECISION * abs(best)]
+        least_mw = min(point.sum() for point in teeth)  # of two teeth that tie, the firms risk the smaller outlay
+        return max((p for p in teeth if p.sum() <= least_mw + 1e-3 * self._span_mw), key=potential)
 
     def _profit(self, here: Floats, owner: Flags, there: Floats) -> float:
         """What an owner earns if it alone takes the market's capacities from here to there."""

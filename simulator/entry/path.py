@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -128,4 +129,18 @@ def _row(investors: Sequence[Investor], mix: Mapping[str, float], record: Record
         cells[f"{name}.power_mw"] = built[name]
         cells[f"{name}.profit_per_mw_year"] = profit[name]
         cells[f"{name}.fixed_cost_per_mw_year"] = fixed[name]
+    selling = [i for i in investors if record.service_price and shares.get(i.name)]
+    earned = [(shares[i.name] / record.market.years, i.earnings(record).services) for i in selling]
+    for name, price in record.service_price.items():
+        cells[f"services.{name}.mean_price"] = float(price.mean())
+        cells[f"services.{name}.revenue_per_mw_year"] = sum(share * paid.get(name, 0.0) for share, paid in earned)
     return cells
+
+
+def saturation_mw(rows: Sequence[Row], service: str) -> float | None:
+    """The capacity at which a service's mean price has halved, read between the points played."""
+    key = f"services.{service}.mean_price"
+    for before, after in pairwise(rows):
+        if after[key] <= (half := rows[0][key] / 2) < before[key]:
+            return float(np.interp(half, [after[key], before[key]], [after["power_mw"], before["power_mw"]]))
+    return None

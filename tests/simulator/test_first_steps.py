@@ -56,7 +56,7 @@ def test_a_misspelt_policy_is_refused_even_with_no_store(flatspread):
     assert "--policy: there is no policy 'markof'. Did you mean 'markov'?" in done.err
 
 
-@pytest.mark.parametrize("job", ["run", "compare", "markov", "plan", "sweep", "MarketModel"])
+@pytest.mark.parametrize("job", ["run", "compare", "markov", "plan", "sweep"])
 def test_a_job_that_is_given_a_name_says_how_to_load_it(job):
     with pytest.raises(simulator.InputError, match=r"scenarios\.load"):
         getattr(simulator, job)("one-day")

@@ -161,6 +161,21 @@ def look_ahead(
 
 
 @compiled
+def shifted(supply: ResidualSupply, steps: Ints, shift: Floats) -> ResidualSupply:
+    """The stairs of these steps in a row, each step's dearer by its shift."""
+    start = np.zeros(len(steps) + 1, np.int64)
+    for n, t in enumerate(steps):
+        start[n + 1] = start[n] + supply.start[t + 1] - supply.start[t]
+    price, upper_mw, floor_mw = np.empty(start[-1]), np.empty(start[-1]), np.empty(len(steps))
+    for n, t in enumerate(steps):
+        floor_mw[n] = supply.floor_mw[t]
+        for i in range(start[n + 1] - start[n]):
+            price[start[n] + i] = supply.price[supply.start[t] + i] + shift[n]
+            upper_mw[start[n] + i] = supply.upper_mw[supply.start[t] + i]
+    return ResidualSupply(start, price, upper_mw, floor_mw)
+
+
+@compiled
 def _onto_grid(later: Floats, trades: Floats, count: int, bought: float, store: Physics, earlier: Floats) -> None:
     """`_step_back` for reserve values in equal cells of stock: each earlier cell gets the mean of its part."""
     cells = len(later)

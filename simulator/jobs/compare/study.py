@@ -15,14 +15,16 @@ from markets.settlement import Record
 from scenarios import Scenario
 from scenarios.scenario import check_scenario
 from simulator.entry import settle
-from simulator.jobs.run.findings.stores import about_inflow, about_learning
+from simulator.jobs.run.findings.stores import about_foreseen_prices, about_inflow, about_learning
 from simulator.jobs.run.findings.totals import regret
+from simulator.jobs.services import LEFT_OUT
 from simulator.model import MarketModel
 from simulator.output.charts.thinning import kept_ranks
 from simulator.output.currency import in_its_currency
 from simulator.output.result import Result
 from simulator.output.wording import money, percent, some_of
 from simulator.progress import Progress, silent
+from simulator.seeds import check_seed
 from simulator.version import __version__
 
 NO_STORAGE = "no_storage"
@@ -50,6 +52,7 @@ def compare(
     total cost that the stores bring, before their fixed costs and after paying for any opening stock they used up.
     """
     check_scenario(scenario)
+    check_seed(seed)
     known = {**POLICIES, **(policies or {})}
     if NO_STORAGE in known:
         raise InputError(f"policies: the name {NO_STORAGE!r} is taken by the market without stores; choose another.")
@@ -73,7 +76,7 @@ def compare(
             "stores": _stores(records),
             "price_duration": _price_duration(records),
         },
-        notices=(*scenario.notices, *notices, *_above_foresight(rows)),
+        notices=(*scenario.notices, *notices, *_above_foresight(rows), *[LEFT_OUT] * bool(scenario.market.services)),
         arguments={"scenario": scenario},
     )
 
@@ -106,7 +109,7 @@ def _play_all(
             else:
                 model = MarketModel(first.market, seed=seed, policy=name, policies=known)
                 records[name] = model.play(progress, f"Policy {name}")
-                notices += about_learning(records[name].market)
+                notices += [*about_learning(records[name].market), *about_foreseen_prices(records[name].market)]
         except (InputError, NoAnswerError) as error:
             if known[name] is not POLICIES.get(name):  # a fault in the user's own policy
                 raise

@@ -23,6 +23,7 @@ from simulator.output.currency import in_its_currency
 from simulator.output.result import Result
 from simulator.output.wording import percent, some_of
 from simulator.progress import Progress, prefixed, silent
+from simulator.seeds import check_seed
 from simulator.version import __version__
 from simulator.vintages.technology import Technology
 
@@ -55,6 +56,7 @@ def pathway(
     those of `run`.
     """
     check_scenario(scenario)
+    check_seed(seed)
     yearly, table = scenario.by_year, scenario.spec.pathway
     assert table is not None
 

@@ -19,10 +19,10 @@ from scenarios import Scenario
 from scenarios.limits import MAX_MAGNITUDE
 from scenarios.scenario import check_scenario
 from scenarios.schema import PlanningTable
+from simulator.jobs.must_run import unsold_notice
 from simulator.jobs.plan import measures as plan_measures
 from simulator.jobs.plan import wording as plan_wording
 from simulator.jobs.plan.cases import Case, case_tables, variants
-from simulator.jobs.run.findings.bidders import unsold_notice
 from simulator.jobs.services import LEFT_OUT
 from simulator.output.currency import in_its_currency
 from simulator.output.result import Result

@@ -4,10 +4,24 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simulator.jobs import services
 from simulator.jobs.run.findings.status import APPROXIMATE
 from simulator.output.charts.cast import Cast
 from simulator.output.charts.colours import COST, INK, MUTED, STORAGE, faint
-from simulator.output.charts.plot import axis, bars, columns, line, named_axis, plot, pointer, points, ranking, shade
+from simulator.output.charts.plot import (
+    Trace,
+    axis,
+    bars,
+    columns,
+    escape,
+    line,
+    named_axis,
+    plot,
+    pointer,
+    points,
+    ranking,
+    shade,
+)
 from simulator.output.parts import Chart, Section, Table, Text
 from simulator.output.wording import counted, figure, money, percent, rent
 
@@ -29,7 +43,9 @@ def storage_entrants(summary: Summary) -> dict[str, Any]:
 
 def entry_section(path: "pd.DataFrame", summary: Summary) -> Section:
     charts = [_price_feedback(path, summary), _spread(path)] if len(path) > 1 else []
-    return Section("Entry", [*charts, _entrants(summary), _rents(summary), _market_power(summary)])
+    return Section(
+        "Entry", [*charts, _entrants(summary), services.table(summary), _rents(summary), _market_power(summary)]
+    )
 
 
 def _price_feedback(path: "pd.DataFrame", summary: Summary) -> Chart:
@@ -45,6 +61,8 @@ def _price_feedback(path: "pd.DataFrame", summary: Summary) -> Chart:
         line("A price taker's estimate", power[[0, -1]], profit[[0, 0]], MUTED, units=units, dash="dot", width=1.5),
         points("Result", power[[at]], profit[[at]], units=units, showlegend=False),
     ]
+    if "services" in summary:
+        traces[0:1] = _by_market(path, list(summary["services"]))
     if "low_profit_per_mw_year" in path:
         low, high = (path[f"{end}_profit_per_mw_year"].to_numpy() for end in ("low", "high"))
         traces.insert(1, shade([*power, *power[::-1]], [*low, *high[::-1]], faint(STORAGE, 0.25)))
@@ -53,6 +71,9 @@ def _price_feedback(path: "pd.DataFrame", summary: Summary) -> Chart:
     caption = (
         f"Each dot is the market played at that capacity{', averaged over the mix that enters' if several else ''}."
     )
+    if "services" in summary:
+        caption += " The layers are the markets that pay it, and a diamond marks where a service's price has halved."
+        traces += _saturations(path, summary["services"])
     if "low_profit_per_mw_year" in path:
         caption += " The darker band holds nine in ten of the other fits of the curve."
     if "capacity_payments" in summary.get("regulation", {}):
@@ -71,6 +92,38 @@ def _price_feedback(path: "pd.DataFrame", summary: Summary) -> Chart:
         ],
     )
     return Chart("price_feedback", title, caption, figure_)
+
+
+def _layers(path: "pd.DataFrame", names: list[str]) -> "pd.DataFrame":
+    """The top of each layer, from energy up. Energy is below zero where a store trades only to stay ready."""
+    paid = path[[f"services.{name}.revenue_per_mw_year" for name in names]]
+    tops = paid.cumsum(axis=1).add(path["profit_per_mw_year"] - paid.sum(axis=1), axis=0)
+    tops.insert(0, "energy", tops.iloc[:, 0] - paid.iloc[:, 0])
+    return tops
+
+
+def _by_market(path: "pd.DataFrame", names: list[str]) -> list[Trace]:
+    power, tops = path["power_mw"].to_numpy(), _layers(path, names).to_numpy().T
+    layers = zip(
+        ["Energy", *names], [STORAGE, *services.colours(names).values()], [0 * power, *tops], tops, strict=False
+    )
+    return [
+        shade([*power, *power[::-1]], [*top, *bottom[::-1]], faint(colour, 0.35))
+        | {"name": escape(name), "showlegend": True}
+        for name, colour, bottom, top in layers
+    ]
+
+
+def _saturations(path: "pd.DataFrame", found: Summary) -> list[Trace]:
+    traces, tops = [], _layers(path, list(found)).to_numpy().T
+    for layer, (name, colour) in enumerate(services.colours(list(found)).items()):
+        if (mw := found[name].get("saturates_at_mw")) is not None:
+            height = np.interp(mw, path["power_mw"], (tops[layer] + tops[layer + 1]) / 2)
+            marker = {"symbol": "diamond", "size": 11, "color": colour, "line": {"color": INK, "width": 1}}
+            traces.append(
+                points(f"{name} saturates", [mw], [height], units=("MW", PER_MW_YEAR), marker=marker, showlegend=False)
+            )
+    return traces
 
 
 def _story(summary: Summary, built_mw: str | None) -> tuple[str, str]:

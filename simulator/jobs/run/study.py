@@ -14,6 +14,8 @@ from scenarios import Scenario
 from scenarios.scenario import check_scenario
 from simulator.entry import Entry, enter, path, price_makers, settle
 from simulator.entry.blend import Blend
+from simulator.jobs import services
+from simulator.jobs.must_run import unsold_notice
 from simulator.jobs.run.findings import (
     bidders,
     long_run,
@@ -34,6 +36,7 @@ from simulator.output.result import Result
 from simulator.output.times import time_column
 from simulator.output.wording import some_of
 from simulator.progress import Progress, silent
+from simulator.seeds import check_seed
 from simulator.version import __version__
 
 POLICY_KEYS = {
@@ -86,6 +89,7 @@ def run(
     On a calibrated market, `with_range` adds low and high figures from other fits of its curve.
     """
     check_scenario(scenario)
+    check_seed(seed)
 
     def new_model(market: Market) -> MarketModel:
         return MarketModel(market, seed=seed, policy=policy, policies=policies, ready=not (entry and market.candidates))
@@ -143,9 +147,11 @@ def run(
             *(_unread_policy_keys(scenario) if policy is None else ()),
             *played.notices,
             *left_out,
-            *bidders.unsold_notice(record.market, record.net_mw, record.market.step_hours),
+            *unsold_notice(record.market, record.net_mw, record.market.step_hours),
             *stores.about_stock(record),
             *stores.about_learning(record.market),
+            *stores.about_foreseen_prices(record.market),
+            *[services.LEFT_OUT] * bool(record.service_price),
             *(stores.about_inflow(record.market) if against_no_stores else ()),
             *regulation.credit_notice(summary),
             *regulation.shedding_notice(record),
@@ -180,6 +186,8 @@ def _summary(scenario: Scenario, model: MarketModel, played: Entry) -> dict[str,
     entered = model.investors if played.rounds else []
     totals.limits(summary["entry"]["technologies"], entered)
     summary["checks"] = {**totals.regrets(summary), "profit_left_share": played.gain_left, **summary["checks"]}
+    for name, figures in summary.get("services", {}).items() if len(played.path) > 2 else ():
+        figures["saturates_at_mw"] = path.saturation_mw(played.path, name)
     if by_weather := weather.by_weather(after, model.investors):
         summary["weather"] = by_weather
     if len(after.runs) > 1:
@@ -208,7 +216,7 @@ def _hourly(market: Market, record: Record) -> pd.DataFrame:
     columns |= {f"{name}_stock_mwh": record.stock_mwh[name] for name in names if name in record.stock_mwh}
     fed = (store for store in market.stores if store.inflow_mw is not None)
     columns |= {f"{store.name}_spill_mwh": record.spill_mw(store) * market.step_hours for store in fed}
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns | services.step_columns(record.service_price, record.service_mw))
 
 
 def _ignored(scenario: Scenario, entry: bool) -> list[str]:

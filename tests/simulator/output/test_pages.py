@@ -139,7 +139,7 @@ def test_the_policy_map_shows_the_chosen_hour(visit):
 
 def test_a_thinned_run_still_shows_its_highest_price(visit, monkeypatch):
     monkeypatch.setattr(timeline, "VALUES_PER_YEAR", 3000)
-    seen = visit("thinned", example("run").files()["report.html"])
+    seen = visit("thinned", example.__wrapped__("run").files()["report.html"])
     seen.page.wait_for_selector("body[data-drawn]", timeout=120_000)
     assert "of 504 steps are drawn" in seen.chart("dispatch").locator(".caption").text_content()
     seen.chart("dispatch").get_by_role("button", name="Highest price").click()

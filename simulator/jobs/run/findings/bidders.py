@@ -1,12 +1,9 @@
 """Who pays whom where offers differ from costs, and what a reader must know about such offers."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 
-import numpy as np
-
-from markets.assets import Floats, Plant, Store
+from markets.assets import Plant, Store
 from markets.consumers import Connection, Demand
-from markets.market import Market
 from markets.settlement import Record
 from simulator.entry.blend import Blend
 from simulator.output.wording import figure, some_of
@@ -36,20 +33,6 @@ def payments(record: Record) -> dict[str, dict[str, float]]:
         "permit_seller": permits,
     }
     return {"payments": paid | ({"service_providers": services - stores_services} if market.services else {})}
-
-
-def unsold_notice(market: Market, output_mw: Mapping[str, Floats], hours: Floats | float) -> Iterator[str]:
-    short = {}
-    for plant in market.plants:
-        if plant.must_run_mw is not None:
-            short_mw = plant.must_run_mw - output_mw[plant.name]
-            if mwh := float(np.sum(hours * short_mw * (short_mw > 1e-6 * plant.capacity_mw))):
-                short[plant.name] = mwh
-    if short:
-        yield (
-            f"{figure(sum(short.values()))} MWh of must_run_mw found no buyer at the price floor, and were not "
-            f"produced: {some_of(list(short))}."
-        )
 
 
 def cap_doubts(blend: Blend) -> Iterator[str]:

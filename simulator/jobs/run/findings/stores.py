@@ -40,3 +40,13 @@ def about_learning(market: Market) -> Iterator[str]:
             "The markov policy learned its chain from the series that it then played, which flatters it. For a "
             "result out of sample, give another year as uncertainty.history."
         )
+
+
+def about_foreseen_prices(market: Market) -> Iterator[str]:
+    """Where load does not explain prices, an error on load alone leaves them known."""
+    rolling = [s.name for s in market.trading_stores if s.policy == "rolling" and not s.options.price_error]
+    if rolling and any(len(plant.variable_cost) > 1 for plant in market.plants if not plant.renewable):
+        yield (
+            f"Within its horizon, rolling foresees every price spike that load does not explain, whatever its "
+            f"forecast_error. That flatters {some_of(rolling)}: give it a price_error."
+        )

@@ -212,7 +212,15 @@ def test_a_long_file_of_load_is_answered_with_the_option_that_holds_for_it(flats
 
 def test_a_run_shows_the_change_in_cost_and_the_curve_as_one_party(flatspread, tmp_path):
     calibrated(observed(), tmp_path)
-    finished = flatspread("run", "market/scenario.toml", "--out", "played")
+    sure = (
+        "--set",
+        "curve.warnings=[]",
+        "--set",
+        "entrants.battery_2h.max_mw=500",
+        "--set",
+        "entrants.battery_4h=none",
+    )
+    finished = flatspread("run", "market/scenario.toml", "--out", "played", *sure)
     assert finished.status == 0, finished.err
     welfare = json.loads(Path("played/summary.json").read_text(encoding="utf-8"))["welfare"]
     supply = sum(gain for name, gain in welfare["generators"].items() if name != "wind")

@@ -140,9 +140,9 @@ HUNDRED = ",".join(map(str, range(100)))
         (["--vary", "no_entry=true"], "Did you mean 'entry'?"),
         (["--vary", "entrants.batery.hours=1"], "--vary entrants.batery.hours: entrants has no entry named 'batery'"),
         (["--vary", "entrants.battery.hour=1"], "Did you mean 'hours'?"),
-        (["--vary", "market.co2_price.x=1"], "market.co2_price is not a table"),
+        (["--vary", "market.step_minutes.x=1"], "market.step_minutes is not a table"),
         (["--vary", "market.load.scale=1"], "load is a plain value"),
-        (["--vary", "policy=markov", "--command", "plan"], "is an option of run, not of plan"),
+        (["--vary", "policy=markov", "--command", "plan"], "is an option of run and pathway, not of plan"),
         (["--seeds", "2", "--command", "markov", "--no-entry"], "--no-entry: is not an option of markov"),
         (["--seeds", "2", "--command", "value"], "cannot be swept"),
         (["--vary", "market.co2_price"], "write KEY=A,B,C"),
@@ -271,15 +271,15 @@ def test_a_series_read_from_a_file_can_be_varied(tmp_path):
     [
         (
             [(5, "equilibrium", 0), (5, "blended", 0), (7, "equilibrium", 0)],
-            "x = 0 and 1 more (5), and 2 higher at x = 2.",
+            "from 5 to 7. It is lowest at x 0 and 1 more.",
         ),
         ([(5, "approximate", 0), (7, "equilibrium", 0)], "in 1 run, the lowest among them: see summary.status."),
         ([(5, "optimal", 0), (7, "time_limit", 0.01)], "only approximate in 1 run: see summary.status."),
         ([(1000, "within_gap", 0.001), (1002, "within_gap", 0.004)], "so another may be cheaper."),
-        ([(1000, "within_gap", 0.004), (1002, "within_gap", 0.001)], "and 2 higher at x = 1."),
+        ([(1000, "within_gap", 0.004), (1002, "within_gap", 0.001)], "It is lowest at x 0."),
     ],
 )
 def test_the_headline_ranks_no_more_surely_than_the_runs_allow(runs, ending):
     outcomes = (Outcome({"total_cost": cost, "status": status, "gap": gap}) for cost, status, gap in runs)
     rows = [table.row({"x": x, "fixed": 1}, outcome) for x, outcome in enumerate(outcomes)]
-    assert table.finding(rows, ["x", "fixed"]).endswith(ending)
+    assert table.finding(rows, ["x", "fixed"], "run").endswith(ending)

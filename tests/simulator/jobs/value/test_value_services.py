@@ -73,7 +73,7 @@ def test_services_line_up_by_time_and_revenue_goes_by_local_month(files):
     result = simulator.value(files / "prices.csv", **options)
     assert result.tables["months"].set_index("month")["services.fcr"].to_dict() == {"2024-01": 24, "2024-02": 48}
     assert "500 MW of storage could hold all" in result.notices[-1]
-    assert "--services services.toml" in result.files()["report.html"].decode()
+    assert "--services services.toml" in result.report.sections[-1].shown[-1].text
 
 
 def test_services_that_do_not_cover_the_prices_are_refused(files):
