@@ -24,9 +24,7 @@ FLEET = {"name": "fleet", "power_mw": 9867, "energy_mwh": 33_386, "round_trip_ef
 
 
 def in_time(label: str, done: Measured, most_seconds: float) -> bool:
-    print(
-        f"{label}: {done.seconds:.1f} s, {done.cpu_seconds:.1f} s of CPU (target {most_seconds}), {done.megabytes:.0f} MB"
-    )
+    print(f"{label}: {done.seconds:.1f} s (target {most_seconds}), {done.megabytes:.0f} MB")
     return done.seconds < most_seconds and done.megabytes < MOST_MEGABYTES
 
 

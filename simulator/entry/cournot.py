@@ -25,7 +25,7 @@ PRECISION = 1e-5
 """A ray is done when no point on it can beat the best by this share."""
 ANSWERS = 6
 """How often each owner may answer the others."""
-STEPS_PER_SEARCH, FEWEST_ROUNDS, MOST_ROUNDS = 15_000, 8, 120
+STEPS_PER_SEARCH, FEWEST_ROUNDS, MOST_ROUNDS = 10_000, 6, 160
 
 Objective = Callable[[Floats], float]
 
@@ -77,10 +77,7 @@ class Rivals:
             cost, margin = self._at(capacity_mw)
             return (1 - self._share) * (least_cost - cost) + self._share * float(margin @ capacity_mw)
 
-        best = potential(self._maximize(potential, self._floor, self._free_mw - self._floor, self._owners[0]))
-        teeth = [point for point in map(np.array, self._tried) if potential(point) >= best - 2 * PRECISION * abs(best)]
-        least_mw = min(point.sum() for point in teeth)  # of two teeth that tie, the firms risk the smaller outlay
-        return max((p for p in teeth if p.sum() <= least_mw + 1e-3 * self._span_mw), key=potential)
+        return self._maximize(potential, self._floor, self._free_mw - self._floor, self._owners[0])
 
     def _profit(self, here: Floats, owner: Flags, there: Floats) -> float:
         """What an owner earns if it alone takes the market's capacities from here to there."""
@@ -117,7 +114,7 @@ class Rivals:
         for rounds in (self._rounds // 6 + 2, self._rounds) if owner.sum() > 1 else (self._rounds,):
             ray = ray if ray.any() else np.where(self._at(least).margin > 0, owner, 0.0)
             if ray.any():
-                along = self._along(objective, least, ray * (span_mw / ray.sum()), rounds // 2 + 1)
+                along = self._along(objective, least, ray * (span_mw / ray.sum()), rounds)
                 best = self._shifted(objective, max(best, along, key=objective), least, owner, span_mw / 8)
                 ray = best - least
         return best

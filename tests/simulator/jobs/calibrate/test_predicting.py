@@ -12,11 +12,11 @@ BATTERY = {"name": "battery", "hours": 2, "round_trip_efficiency": 0.9, "fixed_c
 
 
 def years(count=1, noise=4.0, days=None):
-    """Prices that rise by 3 per GW. Each year has the same weather, with half as much solar again."""
+    """Prices that rise by 3 per GW. Each year has the same weather, and the second half as much solar."""
     time = pd.date_range("2021", periods=24 * (days or 365 * count), freq="h", tz="UTC")
     hour, rng = np.arange(len(time)) % 8760, np.random.default_rng(0)
     load = 50_000 - 9000 * np.cos(hour * np.pi / 12 - 1) + 4000 * np.sin(hour / 50)
-    solar = 14_000 * (1 + 0.5 * (time.year - 2021)) * np.maximum(-np.cos(hour * np.pi / 12), 0)
+    solar = 14_000 * (2 - (time.year - 2021)) * np.maximum(-np.cos(hour * np.pi / 12), 0)
     price = 0.003 * (load - solar) + rng.normal(0, noise, len(time))
     return pd.DataFrame({"time": time, "price": price, "load": load, "solar": solar})
 
@@ -91,7 +91,7 @@ def test_the_backtest_predicts_a_known_change_and_reads_no_later_price(tmp_path)
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [({"backtest": True}, "whole year"), ({"since": 2030}, "2021"), ({"fuel": "gas"}, "above")],
+    [({"backtest": True}, "two whole calendar years"), ({"since": 2030}, "2021"), ({"fuel": "gas"}, "above")],
 )
 def test_what_cannot_be_predicted_is_refused(tmp_path, options, words):
     with pytest.raises(simulator.InputError, match=words):

@@ -15,7 +15,14 @@ def test_each_row_is_the_run_of_that_policy():
     document = town(4, [BATTERY, HYDRO])
     result = simulator.compare(scenarios.from_dict(document))
     without, least = play({**document, "stores": []}).system_cost, play(document).system_cost
-    assert list(result.summary["policies"]) == ["foresight", "markov", "rolling", "threshold", "price_maker"]
+    assert list(result.summary["policies"]) == [
+        "foresight",
+        "markov",
+        "rolling",
+        "threshold",
+        "timetable",
+        "price_maker",
+    ]
     for name, row in result.summary["policies"].items():
         record = play(document, name)
         assert row["profit"] == pytest.approx(record.profit["battery"] + record.profit["hydro"])
