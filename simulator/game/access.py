@@ -4,11 +4,11 @@ import hmac
 import math
 import zlib
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from http import HTTPStatus
 
 from simulator.game.records import Setup, Team
-from simulator.game.refusal import Refusal
+from simulator.game.refusal import Refusal, invalid
 from simulator.game.roster import name_key
 from simulator.game.state import Game
 
@@ -104,3 +104,15 @@ class PinGuard:
     def _spend(self, address: str, name: str, now: float, tries: int) -> None:
         self._by_name.spend((address, name_key(name)), now, tries)
         self._by_address.spend(address, now, tries)
+
+
+class Door:
+    """How students get in: the address that they are shown, of those that lead here, and the guard on the PIN."""
+
+    def __init__(self, addresses: Sequence[str]) -> None:
+        self.addresses, self.address, self.guard = addresses, addresses[0], PinGuard()
+
+    def choose(self, address: str) -> None:
+        if address not in self.addresses:
+            raise invalid("The game does not listen at that address. For a proxy's, start it with --public-url.")
+        self.address = address

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
-from simulator.game import lesson, roster
+from simulator.game import phases, roster
 from simulator.game.records import Choice, Record
 from simulator.game.refusal import invalid
 from simulator.game.rounds import MAX_ROUNDS, Prediction, Shock
@@ -38,10 +38,11 @@ class Decide(Command):
     mw: float | None = None
     buy_below: float | None = None
     sell_above: float | None = None
+    offers: tuple[float, ...] | None = None
 
     @property
     def choice(self) -> Choice:
-        return Choice(mw=self.mw, buy_below=self.buy_below, sell_above=self.sell_above)
+        return Choice(mw=self.mw, buy_below=self.buy_below, sell_above=self.sell_above, offers=self.offers)
 
     def by(self, game: Game, team: int) -> Sequence[Record]:
         return roster.decide(game, team, self.round, self.choice, "phone")
@@ -67,15 +68,15 @@ class Move(Command):
 
     def rule(self, game: Game, now: float) -> Sequence[Record]:
         if self.action == "advance":
-            return lesson.advance(game, self.step, now)
-        return (lesson.undo if self.action == "undo" else lesson.finish)(game, self.step)
+            return phases.advance(game, self.step, now)
+        return (phases.undo if self.action == "undo" else phases.finish)(game, self.step)
 
 
 class SetClock(Command):
     action: Literal["extend", "pause", "resume"]
 
     def rule(self, game: Game, now: float) -> Sequence[Record]:
-        return lesson.extend(game, now) if self.action == "extend" else lesson.pause(game, self.action == "pause", now)
+        return phases.extend(game, now) if self.action == "extend" else phases.pause(game, self.action == "pause", now)
 
 
 class SetShock(Command):
@@ -84,7 +85,7 @@ class SetShock(Command):
     on: bool = True
 
     def rule(self, game: Game, now: float) -> Sequence[Record]:
-        return lesson.shock(game, self.shock, self.on, now)
+        return phases.shock(game, self.shock, self.on, now)
 
 
 class AddTeam(Command):
@@ -122,8 +123,18 @@ class Seat(Command):
         return (roster.admit if self.action == "admit" else roster.remove)(game, self.team)
 
 
+class NewClass(Command):
+    action: Literal["new_class"]
+
+
+class ShowAddress(Command):
+    action: Literal["address"]
+    address: str
+
+
 ByTeam = Predict | Decide
-ByTeacher = Move | SetClock | SetShock | AddTeam | AddBots | Rename | Seat | PredictOnPaper | DecideOnPaper
+OnGame = Move | SetClock | SetShock | AddTeam | AddBots | Rename | Seat | PredictOnPaper | DecideOnPaper
+ByTeacher = OnGame | NewClass | ShowAddress
 
 JOIN = TypeAdapter(Join)
 BY_TEAM: TypeAdapter[ByTeam] = TypeAdapter(Annotated[ByTeam, Field(discriminator="action")])

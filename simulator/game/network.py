@@ -3,11 +3,13 @@
 import errno
 import ipaddress
 import socket
+from urllib.parse import urlsplit
 
 import psutil
 
 from markets.errors import InputError
 
+MAX_URL_LENGTH = 200
 VIRTUAL = ("docker", "br-", "bridge", "veth", "vethernet", "virbr", "vmnet", "vmware", "vbox", "virtualbox",
            "tun", "utun", "tap", "tailscale", "wg", "zt", "ppp")  # fmt: skip
 """How the names of interfaces begin that belong to containers, virtual machines and VPNs."""
@@ -36,6 +38,21 @@ def addresses(bound: str, port: int) -> list[str]:
         else [bound]
     )
     return [url("::1" if host == "::" else host, port) for host in hosts]
+
+
+def public_url(text: str) -> str:
+    """The address at which a proxy passes requests on to the game, without a last slash."""
+    try:
+        parts = urlsplit(text)
+        sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        sound = False
+    if not sound or len(text) > MAX_URL_LENGTH or not text.isprintable() or any(mark in text for mark in " ?#@\\"):
+        raise InputError(
+            f"--public-url: takes an address such as https://example.edu/game, of up to {MAX_URL_LENGTH} characters "
+            "and with no space, ?, # or @."
+        )
+    return text.rstrip("/")
 
 
 def url(host: str, port: int) -> str:

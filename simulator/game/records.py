@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from simulator.game.rounds import SLIDES, Kind, Prediction, Shock
+from simulator.game.rounds import SLIDES, Kind, LessonName, Prediction, Rules, Shock
 
 HOURS = 24
 Hourly = Annotated[tuple[float, ...], Field(min_length=HOURS, max_length=HOURS)]
@@ -23,6 +23,10 @@ class Fleet(Frozen):
     last_cost: Hourly
     blocks: int = Field(ge=1)
     renewable: bool
+    name: str = ""
+    co2_t_per_mwh: float = 0.0
+    owned: bool = False
+    """In the auction lesson, by the teams in equal shares."""
 
 
 class Battery(Frozen):
@@ -32,6 +36,7 @@ class Battery(Frozen):
     variable_cost: float
     lease_per_mw: float
     """For one day."""
+    efficiencies: tuple[float, float] | None = None
 
 
 class Day(Frozen):
@@ -42,15 +47,22 @@ class Day(Frozen):
     battery: Battery
     gas_above: float
     """Costs above this rise when gas gets dearer."""
+    price_cap: float | None = None
+    """What load bids. None is above every cost."""
+    date: str | None = None
+    """Of a real day, as in 2024-06-21."""
+    currency: str | None = None
 
 
 class Recipe(Frozen):
     """What the teacher asked for."""
 
-    scenario: str | None
-    settings: tuple[str, ...]
+    lesson: LessonName = "storage"
+    rules: Rules = "steady"
+    scenario: str | None = None
+    settings: tuple[str, ...] = ()
     rounds: tuple[Kind, ...] = Field(min_length=1)
-    seed: int
+    seed: int = 0
 
 
 class Setup(Frozen):
@@ -63,6 +75,8 @@ class Setup(Frozen):
     class_key: str
     """In the QR code and the projector's address. It does what the PIN does, and is too long to guess."""
     secret: str
+    credits_missed_rounds: bool = True
+    """A game that began in format 1 does not, so that its scores stay as they were."""
 
 
 class Stage(Frozen):
@@ -73,7 +87,7 @@ class Stage(Frozen):
     phase: Literal["lobby", "open", "result", "debrief"] = "lobby"
     round: int = Field(default=0, ge=0)
     """From 1. In the debrief, the last one played."""
-    slide: int = Field(default=0, ge=0, lt=len(SLIDES))
+    slide: int = Field(default=0, ge=0, lt=SLIDES)
     size: int = Field(default=1, ge=1)
     """The number of teams that the market is scaled to."""
     ends_at: float | None = None
@@ -97,11 +111,12 @@ class Team(Frozen):
 
 
 class Choice(Frozen):
-    """Two prices on a practice day, and otherwise a lease. With neither, a team sits the round out."""
+    """Two prices on a practice day, a lease, or an offer for each plant. With none, a team has not decided yet."""
 
     mw: float | None = None
     buy_below: float | None = None
     sell_above: float | None = None
+    offers: tuple[float, ...] | None = None
 
 
 class Decision(Frozen):
@@ -109,6 +124,18 @@ class Decision(Frozen):
     team: int
     choice: Choice
     source: Source
+    asked_mw: float | None = None
+    """Of a lease that was past a limit."""
+    others_mw: float | None = None
+    """As the slider had it when a lease was sent."""
+
+
+class PlantDay(Frozen):
+    """One of a team's plants in a round of the auction."""
+
+    cost: float
+    sold_mwh: float
+    profit: float
 
 
 class Play(Frozen):
@@ -117,11 +144,14 @@ class Play(Frozen):
     choice: Choice
     source: Source
     profit: float
-    best_profit: float
+    best_profit: float | None = None
     """In hindsight, with the others' decisions as they were."""
     expected_profit: float | None = None
     best_mw: float | None = None
+    best_allowed: tuple[float, float] | None = None
+    """The best lease in hindsight within the team's limits, and its profit."""
     net_mw: Hourly | None = None
+    plants: tuple[PlantDay, ...] = ()
 
 
 class Entry(Frozen):
@@ -139,15 +169,35 @@ class Entry(Frozen):
     battery_gain: float
 
 
+class Auction(Frozen):
+    """The totals of a round in which teams offer. Profits are the teams'; `at_cost` is if all had offered at cost."""
+
+    mean_price: float
+    """Weighted by the load that was served."""
+    mean_price_at_cost: float
+    profit: float
+    profit_at_cost: float
+    peak_profit: float
+    peak_profit_at_cost: float
+    peak_profit_without_batteries: float
+    """With the same offers."""
+    co2_t: float
+
+
 class Outcome(Frozen):
     round: int
     plays: dict[int, Play]
     price: Hourly
     price_without: Hourly
-    """With no batteries; on a practice day, the forecast."""
+    """With no batteries; on a practice day, the forecast; in the auction lesson, with every offer at cost."""
     entry: Entry | None = None
     best_net_mw: Hourly | None = None
     """The best use of a practice battery."""
+    best_prices: tuple[float, float] | None = None
+    """That give `best_net_mw`. Format 1 has none, since its best battery chose each hour freely."""
+    auction: Auction | None = None
+    battery_mw: Hourly | None = None
+    """What batteries sold in the auction lesson, less what they bought."""
 
 
 Record = Setup | Stage | Team | Decision | Outcome

@@ -5,7 +5,8 @@ import secrets
 import unicodedata
 from collections.abc import Iterator
 
-from simulator.game.records import Choice, Decision, Record, Source, Team
+from simulator.game.lessons import lesson_of
+from simulator.game.records import Choice, Record, Source, Team
 from simulator.game.refusal import Refusal, invalid
 from simulator.game.rounds import Prediction
 from simulator.game.state import Game
@@ -64,8 +65,10 @@ def hand_over(game: Game, team: int, to_bot: bool) -> list[Record]:
 
 
 def predict(game: Game, team: int, prediction: Prediction) -> list[Record]:
-    if game.entries:
-        raise Refusal("Predictions closed when the first leases were counted.")
+    if prediction not in game.syllabus.predictions:
+        raise invalid(f"A prediction is one of {', '.join(game.syllabus.predictions)}.")
+    if game.counted:
+        raise Refusal("Predictions closed when the first round was counted.")
     return [_find(game, team).model_copy(update={"prediction": prediction})]
 
 
@@ -77,9 +80,8 @@ def decide(game: Game, team: int, number: int, choice: Choice, source: Source) -
     if game.stage.phase != "open" or number != game.stage.round:
         state = "is over" if 0 < number <= len(game.played) else "is not open"
         raise Refusal(f"Round {number} {state}, so this decision was not counted.")
-    choice = _checked_prices(choice, *game.price_limits) if game.is_practice else _checked_lease(choice, game.limit_mw)
     back = [found.model_copy(update={"bot": False})] if found.bot and source == "phone" else []
-    return [Decision(round=number, team=team, choice=choice, source=source), *back]
+    return [lesson_of(game).decide(game, found, choice, source), *back]
 
 
 def name_key(name: str) -> str:
@@ -88,24 +90,6 @@ def name_key(name: str) -> str:
     return "".join(
         letter for letter in letters if not letter.isspace() and letter not in JOINERS + "\u1160\u2800\ufe0f"
     )
-
-
-def _checked_prices(choice: Choice, low: float, high: float) -> Choice:
-    if choice.buy_below is None or choice.sell_above is None or choice.mw is not None:
-        raise invalid("A practice day takes two prices: one to buy below and one to sell above.")
-    if not (low <= choice.buy_below <= high and low <= choice.sell_above <= high):
-        raise invalid(f"A price must lie between {low:,.0f} and {high:,.0f}.")
-    if choice.buy_below > choice.sell_above:
-        raise invalid("The price to buy below cannot be higher than the price to sell above.")
-    return choice
-
-
-def _checked_lease(choice: Choice, limit_mw: float) -> Choice:
-    if choice.mw is None or choice.buy_below is not None or choice.sell_above is not None:
-        raise invalid("This round takes one number: the MW to lease.")
-    if not 0 <= choice.mw <= limit_mw:
-        raise invalid(f"Lease between 0 and {limit_mw:,.0f} MW, which is all that the market ever uses.")
-    return Choice(mw=round(choice.mw, 1) + 0.0)
 
 
 def _checked_name(game: Game, name: str, but: int | None = None) -> str:

@@ -32,8 +32,8 @@ PAGE_HEADERS = {
 PRIVATE = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
 
-def create_app(host: Host, address: str) -> FastAPI:
-    """`address` is the one that students are given."""
+def create_app(host: Host, *addresses: str) -> FastAPI:
+    """Students are given the first of `addresses`, unless the teacher chooses another."""
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -42,9 +42,9 @@ def create_app(host: Host, address: str) -> FastAPI:
         clock.cancel()
 
     app = FastAPI(lifespan=lifespan, openapi_url=None)
-    door, seen = views.Door(address, host.game.setup), dict[int, float]()
+    door, seen = access.Door(addresses), dict[str, float]()
     for path, name in PAGES.items():
-        app.get(path)(_page(name))
+        app.get(path)(_page(export.page(name, host.game.setup.recipe.lesson)))
     app.include_router(_for_students(host, door, seen))
     app.include_router(_for_teacher(host, door, seen))
     app.mount("/static", StaticFiles(directory=export.FOLDER / "static"))
@@ -56,7 +56,7 @@ def create_app(host: Host, address: str) -> FastAPI:
     return app
 
 
-def _for_students(host: Host, door: views.Door, seen: dict[int, float]) -> APIRouter:
+def _for_students(host: Host, door: access.Door, seen: dict[str, float]) -> APIRouter:
     router = APIRouter(prefix="/api")
 
     @router.post("/join")
@@ -72,15 +72,17 @@ def _for_students(host: Host, door: views.Door, seen: dict[int, float]) -> APIRo
     async def team(request: Request) -> Response:
         game, now = host.game, host.clock()
         team = access.require_team(game, _key(request))
-        seen[team.id] = now
+        seen[team.token] = now
         return _json(views.team_view(game, team, now))
 
     @router.post("/team")
     async def act(request: Request) -> Response:
-        team = access.require_team(host.game, _key(request)).id
+        token = access.require_team(host.game, _key(request)).token
         command = commands.parse(commands.BY_TEAM, await _body(request))
-        game = await run_in_threadpool(host.apply, lambda game, now: command.by(game, team))
-        return _json(views.team_view(game, game.teams[team], host.clock()))
+        game = await run_in_threadpool(
+            host.apply, lambda game, now: command.by(game, access.require_team(game, token).id)
+        )
+        return _json(views.team_view(game, access.require_team(game, token), host.clock()))
 
     @router.get("/projector")
     async def projector(request: Request) -> Response:
@@ -90,7 +92,7 @@ def _for_students(host: Host, door: views.Door, seen: dict[int, float]) -> APIRo
     return router
 
 
-def _for_teacher(host: Host, door: views.Door, seen: dict[int, float]) -> APIRouter:
+def _for_teacher(host: Host, door: access.Door, seen: dict[str, float]) -> APIRouter:
     router = APIRouter(prefix="/api")
 
     def game_for(request: Request) -> Game:
@@ -104,8 +106,15 @@ def _for_teacher(host: Host, door: views.Door, seen: dict[int, float]) -> APIRou
     @router.post("/teacher")
     async def command(request: Request) -> Response:
         game_for(request)
-        game = await run_in_threadpool(host.apply, commands.parse(commands.BY_TEACHER, await _body(request)).rule)
-        return _json(views.teacher_view(game, door, seen, host.clock()))
+        asked, game, news = commands.parse(commands.BY_TEACHER, await _body(request)), host.game, {}
+        if isinstance(asked, commands.ShowAddress):
+            door.choose(asked.address)
+        elif isinstance(asked, commands.NewClass):
+            kept = await run_in_threadpool(host.new_class)
+            game, news = host.game, {"kept_as": kept and str(kept)}
+        else:
+            game = await run_in_threadpool(host.apply, asked.rule)
+        return _json(views.teacher_view(game, door, seen, host.clock()) | news)
 
     @router.get("/results.csv")
     def results(request: Request) -> Response:
@@ -120,7 +129,10 @@ def _for_teacher(host: Host, door: views.Door, seen: dict[int, float]) -> APIRou
 
 
 async def _check_pin(game: Game, guard: access.PinGuard, asked: commands.Join, address: str) -> Team | None:
-    """Refuse a wrong PIN. Return the team if it is a team's own, and None if it is that of the class."""
+    """Refuse a wrong PIN. Return the team if it is a team's own, and None if it is that of the class.
+
+    Behind a proxy `address` is the proxy's. A header that names the phone could be forged, so none is read.
+    """
     pin = "".join(asked.pin.split())
     if access.matches(pin, game.setup.class_key) or access.matches(pin, access.long_pin(game.setup)):
         return None
@@ -141,9 +153,7 @@ async def _keep_time(host: Host) -> None:
                 await run_in_threadpool(host.tick)
 
 
-def _page(name: str) -> Callable[[], Awaitable[Response]]:
-    html = export.page(name)
-
+def _page(html: str) -> Callable[[], Awaitable[Response]]:
     async def serve() -> Response:
         return HTMLResponse(html, headers=PAGE_HEADERS)
 

@@ -10,19 +10,18 @@ import uvicorn
 
 from markets.errors import InputError
 from simulator.game import network
-from simulator.game.economy import economy_of
 from simulator.game.host import Host, set_up
+from simulator.game.lessons import lesson_of
 from simulator.game.records import Recipe
 from simulator.game.refusal import Refusal
 from simulator.game.rehearsal import play_with_bots
-from simulator.game.rounds import LESSON, parse_rounds
+from simulator.game.rounds import parse_rounds
 from simulator.game.routes import create_app
 from simulator.game.state import Game
 from simulator.game.storage import Database
 from simulator.progress import Progress
 
-PLAIN = Recipe(scenario=None, settings=(), rounds=parse_rounds(LESSON), seed=0)
-"""What `flatspread game` asks for with no options."""
+OPTIONS = {name: f"--{name}" for name in Recipe.model_fields} | {"scenario": "scenario", "settings": "--set"}
 
 
 def serve(
@@ -31,10 +30,12 @@ def serve(
     *,
     bind: str,
     port: int,
+    public_url: str | None,
     new: bool,
     preparing: AbstractContextManager[Progress],
     say: Callable[[str], None],
 ) -> None:
+    public = [] if public_url is None else [network.public_url(public_url)]
     with ExitStack() as stack:
         listener = stack.enter_context(network.listen(bind, port))
         with preparing as progress:
@@ -42,8 +43,8 @@ def serve(
             progress("Working out the markets of the lesson")
             _warm_up(host.game)
         bound, port = listener.getsockname()[:2]
-        app = create_app(host, network.addresses(bound, port)[0])
-        say("\n".join([*news, *directions(host.game, bound, port)]))
+        app = create_app(host, *public, *network.addresses(bound, port))
+        say("\n".join([*news, *directions(host.game, bound, port, *public)]))
         config = uvicorn.Config(
             app, log_level="error", proxy_headers=False, timeout_keep_alive=30, timeout_graceful_shutdown=2
         )
@@ -60,11 +61,9 @@ def open_game(recipe: Recipe, path: Path, new: bool, progress: Progress, stack: 
             return _resume(database.game, database, recipe)
         setup, notices = set_up(recipe, progress)
         news = [f"Note: {notice}" for notice in notices]
-        if database and database.game:
-            news.append(f"The earlier game is kept as {database.set_aside()}. Open it with --db.")
-            database = None
         database = database or _open(path, stack)
-        database.save([setup])
+        if kept := database.start(setup):
+            news.append(f"The earlier game is kept as {kept}. Open it with --db.")
     except (sqlite3.Error, Refusal) as error:
         raise InputError(f"{path}: cannot be written: {error}. Choose another file with --db.") from None
     return Host(Game(setup), database), [
@@ -73,7 +72,7 @@ def open_game(recipe: Recipe, path: Path, new: bool, progress: Progress, stack: 
     ]
 
 
-def directions(game: Game, bound: str, port: int) -> list[str]:
+def directions(game: Game, bound: str, port: int, public_url: str | None = None) -> list[str]:
     setup, ip = game.setup, ipaddress.ip_address(bound)
     students, *others = network.addresses(bound, port)
     here = network.url("127.0.0.1", port) if bound == "0.0.0.0" else students
@@ -84,8 +83,11 @@ def directions(game: Game, bound: str, port: int) -> list[str]:
             "Listening beyond this computer: anyone on its network can reach the game, and nothing is encrypted.\n"
             "To keep it to this computer, use --host 127.0.0.1."
         )
-    if others:
-        reach += f"\nIf phones cannot connect, try --host with another address of this computer: {', '.join(others)}"
+    if public_url:
+        passing = f"Your proxy must pass {public_url}/ on to {here}/. Anyone who can reach it can reach the game."
+        students, reach = public_url, passing if ip.is_loopback else f"{passing}\n{reach}"
+    elif others:
+        reach += f"\nIf phones cannot connect, choose another address on the teacher's page: {', '.join(others)}"
     elif ip.is_unspecified and students == here:
         reach += "\nNo network was found, so phones cannot join. Connect to one, then start again."
     return [
@@ -103,12 +105,10 @@ def directions(game: Game, bound: str, port: int) -> list[str]:
 def _warm_up(game: Game) -> None:
     """Compile what a round needs and work out each market to come, before a class waits for either."""
     setup = game.setup
-    short = setup.recipe.model_copy(update={"rounds": ("practice", "entry")})
+    short = setup.recipe.model_copy(update={"rounds": lesson_of(game).warm_up})
     play_with_bots(setup.model_copy(update={"recipe": short}), 2)
-    for number in range(game.stage.round, len(game.rounds) + 1):
-        economy = economy_of(setup.day, game.shocks(number))
-        economy.curve(1)
-        economy.cournot_mw(1)
+    for number in range(max(game.stage.round, 1), len(game.rounds) + 1):
+        lesson_of(game).prepare(game.after([game.stage.model_copy(update={"round": number})]))
 
 
 def _open(path: Path, stack: ExitStack) -> Database:
@@ -119,8 +119,10 @@ def _open(path: Path, stack: ExitStack) -> Database:
 
 def _resume(game: Game, database: Database, recipe: Recipe) -> tuple[Host, list[str]]:
     """An option that is left out is taken from the file; one that contradicts it is refused."""
-    for name, option in (("scenario", "scenario"), ("settings", "--set"), ("rounds", "--rounds"), ("seed", "--seed")):
-        if getattr(recipe, name) not in (getattr(PLAIN, name), getattr(game.setup.recipe, name)):
+    usual_rounds = recipe.rounds == parse_rounds(None, recipe.lesson)
+    given = recipe.model_fields_set - ({"rounds"} if usual_rounds else set())
+    for name, option in OPTIONS.items():
+        if name in given and getattr(recipe, name) not in (None, (), 0, getattr(game.setup.recipe, name)):
             raise InputError(
                 f"{database.path}: holds a game with a different {option}. "
                 "Leave that out to resume the game, or add --new to start another and keep this one."

@@ -1,15 +1,12 @@
 """A game at one moment, and what follows from its records."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from statistics import fmean
 
-from simulator.game.economy import Economy, ProfitCurve, economy_of
-from simulator.game.records import Choice, Decision, Entry, Outcome, Record, Setup, Stage, Team
-from simulator.game.rounds import SHOCKS, Kind, Shock
-
-START_REACH_MW = 50.0
+from simulator.game.records import Choice, Decision, Entry, Outcome, Record, Setup, Source, Stage, Team
+from simulator.game.rounds import SYLLABUSES, Kind, Script, Shock, Syllabus
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,19 +38,24 @@ class Game:
     def rounds(self) -> tuple[Kind, ...]:
         return self.setup.recipe.rounds
 
-    def kind(self, number: int) -> Kind:
-        """A plain entry round in which a shock starts is named for it; one whose shock came early is plain."""
-        planned, starts = self.rounds[number - 1], self.shock_starts
-        if planned != "entry" and planned not in SHOCKS:
-            return planned
-        return (
-            planned if planned in self.new_shocks(number) else next((s for s in starts if starts[s] == number), "entry")
-        )
-
     @property
+    def syllabus(self) -> Syllabus:
+        return SYLLABUSES[self.setup.recipe.lesson]
+
+    def kind(self, number: int) -> Kind:
+        """A plain round in which a shock starts is named for it; one whose shock came early is plain."""
+        planned, plain, news = self.rounds[number - 1], self.syllabus.plain, self.new_shocks(number)
+        if planned in news or planned not in (plain, *self.syllabus.shocks):
+            return planned
+        return news[0] if news else plain
+
+    def script(self, number: int) -> Script:
+        return self.syllabus.scripts[self.kind(number)]
+
+    @cached_property
     def shock_starts(self) -> dict[Shock, int]:
         """The round from which each shock holds, be it planned or started by the teacher."""
-        planned = {shock: self.rounds.index(shock) + 1 for shock in SHOCKS if shock in self.rounds}
+        planned = {shock: self.rounds.index(shock) + 1 for shock in self.syllabus.shocks if shock in self.rounds}
         return planned | self.stage.shocks
 
     def shocks(self, number: int) -> frozenset[Shock]:
@@ -67,18 +69,10 @@ class Game:
         return self.stage.round > 0 and self.rounds[self.stage.round - 1] == "practice"
 
     @property
-    def next_lease_round(self) -> int | None:
-        """The first round still to be cleared in which teams lease."""
+    def next_market_round(self) -> int | None:
+        """The first round still to be cleared that is no practice."""
         later = range(len(self.played) + 1, len(self.rounds) + 1) if self.stage.phase != "debrief" else ()
         return next((number for number in later if self.rounds[number - 1] != "practice"), None)
-
-    @cached_property
-    def economy(self) -> Economy:
-        return economy_of(self.setup.day, self.shocks(self.stage.round))
-
-    @cached_property
-    def curve(self) -> ProfitCurve:
-        return self.economy.curve(self.stage.size)
 
     @cached_property
     def players(self) -> list[Team]:
@@ -93,57 +87,56 @@ class Game:
     def entries(self) -> dict[int, Entry]:
         return {outcome.round: outcome.entry for outcome in self.played if outcome.entry}
 
+    @property
+    def counted(self) -> list[Outcome]:
+        """The rounds that were played, without practice."""
+        return [outcome for outcome in self.played if self.rounds[outcome.round - 1] != "practice"]
+
+    def decision(self, team: Team) -> Decision | None:
+        """In the round that is open."""
+        return self.decisions.get((self.stage.round, team.id)) if self.stage.phase == "open" else None
+
+    @property
+    def deciding_bots(self) -> list[Team]:
+        return [team for team in self.players if team.bot and not self.decision(team)]
+
+    def choices(self, standing: Mapping[int, Choice], bots: Mapping[int, Choice]) -> dict[int, tuple[Choice, Source]]:
+        """What each player plays in the open round: its decision, or its bot's, or else what stands."""
+        choices: dict[int, tuple[Choice, Source]] = {team: (choice, "kept") for team, choice in standing.items()}
+        choices |= {team: (choice, "bot") for team, choice in bots.items()}
+        return choices | {d.team: (d.choice, d.source) for team in self.players if (d := self.decision(team))}
+
     @cached_property
-    def standing(self) -> dict[int, Choice]:
-        """What each team last played in a round of this sort. Decisions of the open round are not in it."""
-        choices: dict[int, Choice] = {}
-        for outcome in self.played:
-            if (outcome.entry is None) == self.is_practice:
-                choices |= {team: play.choice for team, play in outcome.plays.items()}
-        return {team.id: choices.get(team.id, Choice()) for team in self.players}
+    def contestants(self) -> list[int]:
+        """The players that are ranked: those for which a person has acted. In a class of bots alone, the bots."""
+        seated, acted = [t for t in self.players if not t.enters_in], {team for _, team in self.decisions}
+        return [t.id for t in seated if not t.bot or t.prediction or t.id in acted] or [t.id for t in seated]
 
     @cached_property
-    def standing_mw(self) -> float:
-        return sum(choice.mw or 0.0 for choice in self.standing.values())
-
-    def others_mw(self, team: Team) -> float:
-        return max(self.standing_mw - (self.standing[team.id].mw or 0.0), 0.0)
-
-    def reach_mw(self, team: Team) -> float:
-        """Where the team's slider ends. More can be typed, but dragging to the end should not swamp the market."""
-        return min(max(START_REACH_MW, 2 * (self.standing[team.id].mw or 0.0)), self.limit_mw)
-
-    @property
-    def limit_mw(self) -> float:
-        """The market's peak load: no team could use more."""
-        return float(round(self.stage.size * max(self.setup.day.load_mw)))
-
-    @property
-    def price_limits(self) -> tuple[float, float]:
-        """A round number at least ten times the day's prices, and below zero only on a day that goes there."""
-        price = self.economy.price_without
-        high = 10.0 ** math.ceil(1 + math.log10(max(abs(price).max(), 1.0)))
-        return -high if price.min() < 0 else 0.0, high
-
-    @property
-    def quota_mw(self) -> float:
-        """Each team's equal share of what a monopoly would lease."""
-        return round(self.stage.size * self.economy.cournot_mw(1) / max(len(self.players), 1), 1)
+    def credits(self) -> dict[int, float]:
+        """For each round that a contestant missed, it gets the mean profit of those that played."""
+        credits = dict.fromkeys(self.contestants, 0.0)
+        for outcome in self.played if self.setup.credits_missed_rounds else ():
+            mean = fmean([outcome.plays[team].profit for team in credits if team in outcome.plays] or [0.0])
+            for team in credits.keys() - outcome.plays.keys():
+                credits[team] += mean
+        return credits
 
     @cached_property
     def scores(self) -> dict[int, float]:
-        """Each player's profit so far, highest first."""
-        totals = {
-            team.id: sum(outcome.plays[team.id].profit for outcome in self.played if team.id in outcome.plays)
-            for team in self.players
-        }
+        """Each player's profit and credit so far, highest first."""
+        totals = {team.id: self.credits.get(team.id, 0.0) for team in self.players}
+        for outcome in self.played:
+            for team in totals.keys() & outcome.plays.keys():
+                totals[team] += outcome.plays[team].profit
         return dict(sorted(totals.items(), key=lambda item: -item[1]))
 
     @cached_property
     def ranks(self) -> dict[int, int]:
-        """Equal scores share a place."""
-        scores = [round(score, 2) for score in self.scores.values()]
-        return {team: scores.index(score) + 1 for team, score in zip(self.scores, scores, strict=True)}
+        """Of the contestants, first place first. Equal scores share a place."""
+        scores = {team: round(score, 2) for team, score in self.scores.items() if team in self.credits}
+        in_order = list(scores.values())
+        return {team: in_order.index(score) + 1 for team, score in scores.items()}
 
     def seconds_left(self, now: float) -> float | None:
         return self.stage.paused_seconds if self.stage.ends_at is None else max(self.stage.ends_at - now, 0.0)

@@ -11,7 +11,7 @@ from markets.errors import InputError
 from simulator.game.records import Decision, Outcome, Record, Setup, Stage, Team
 from simulator.game.state import Game
 
-FORMAT = 1
+FORMAT = 2
 APPLICATION_ID = int.from_bytes(b"FlSp")
 SCHEMA = "CREATE TABLE records (kind TEXT NOT NULL, key TEXT NOT NULL, body TEXT NOT NULL, PRIMARY KEY (kind, key))"
 KINDS: dict[str, type[Record]] = {kind.__name__.lower(): kind for kind in (Setup, Stage, Team, Decision, Outcome)}
@@ -23,6 +23,12 @@ class Database:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._open()
+
+    def _open(self) -> None:
+        path = self.path
+        self._migrated: list[Record] = []
+        """What is in an older format on the disk. It is written with the next change, so looking changes nothing."""
         try:
             _check_header(path)
             self._connection = sqlite3.connect(path, timeout=0.5, isolation_level=None, check_same_thread=False)
@@ -45,19 +51,36 @@ class Database:
 
     def save(self, records: Sequence[Record]) -> None:
         """All of the records or none. The one that opens a game lays the file out as well."""
-        rows = [(type(record).__name__.lower(), _key(record), record.model_dump_json()) for record in records]
+        changed = (*self._migrated, *records)
+        rows = [(type(record).__name__.lower(), _key(record), record.model_dump_json()) for record in changed]
         with self._connection as connection:
             connection.execute("BEGIN")
             if isinstance(records[0], Setup):
                 connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-                connection.execute(f"PRAGMA user_version = {FORMAT}")
                 connection.execute(SCHEMA)
+            if isinstance(changed[0], Setup):
+                connection.execute(f"PRAGMA user_version = {FORMAT}")
             connection.executemany("INSERT OR REPLACE INTO records VALUES (?, ?, ?)", rows)
+        self._migrated = []
 
     def close(self) -> None:
         self._connection.close()
 
-    def set_aside(self) -> Path:
+    def start(self, setup: Setup) -> Path | None:
+        """Begin a game in the file. If it holds one, that is kept under another name, which is returned."""
+        kept = None
+        if self._holds_game():
+            try:
+                kept = self._set_aside()
+            finally:
+                self._open()
+        self.save([setup])
+        return kept
+
+    def _holds_game(self) -> bool:
+        return bool(self._connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0])
+
+    def _set_aside(self) -> Path:
         """Close the file and rename it by the time of its last change."""
         self.close()
         changed = datetime.fromtimestamp(self.path.stat().st_mtime).strftime("%Y-%m-%d-%H%M")
@@ -68,19 +91,28 @@ class Database:
             raise InputError(f"{self.path}: cannot be renamed: {error.strerror}. {LEFT_ALONE}") from None
 
     def _load(self) -> Game | None:
-        if not self._connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+        if not self._holds_game():
             return None
         if self._connection.execute("PRAGMA integrity_check").fetchall() != [("ok",)]:
             raise ValueError("broken pages")
         rows = self._connection.execute("SELECT kind, body FROM records")
         records = [KINDS[kind].model_validate_json(body) for kind, body in rows]
         (setup,) = (record for record in records if isinstance(record, Setup))
+        if self._connection.execute("PRAGMA user_version").fetchone() == (1,):
+            setup = _from_format_1(setup)
+            self._migrated = [setup]
         game = Game(setup).after(sorted(records, key=lambda record: getattr(record, "id", 0)))
         named = {team for outcome in game.played for team in outcome.plays} | {team for _, team in game.decisions}
         numbered = list(game.teams) == list(range(1, len(game.teams) + 1))
         if not (numbered and named <= game.teams.keys() and game.stage.round <= len(game.rounds)):
             raise ValueError("missing records")
         return game
+
+
+def _from_format_1(setup: Setup) -> Setup:
+    """Format 2 only adds fields. Their defaults suit an older game, except for the rules that it began with."""
+    recipe = setup.recipe.model_copy(update={"rules": "cobweb"})
+    return setup.model_copy(update={"recipe": recipe, "credits_missed_rounds": False})
 
 
 def _key(record: Record) -> str:
@@ -101,7 +133,7 @@ def _check_header(path: Path) -> None:
     version, application = int.from_bytes(header[60:64]), int.from_bytes(header[68:72])
     if not header.startswith(b"SQLite format 3\0") or application != APPLICATION_ID:
         raise InputError(f"{path}: is not a flatspread game. {LEFT_ALONE}")
-    if version != FORMAT:
+    if not 1 <= version <= FORMAT:
         raise InputError(
-            f"{path}: has format {version}, and this flatspread reads only {FORMAT}. Upgrade it. {LEFT_ALONE}"
+            f"{path}: has format {version}, and this flatspread reads up to {FORMAT}. Upgrade it. {LEFT_ALONE}"
         )

@@ -1,42 +1,21 @@
-"""What each page is told. Only the teacher's view holds another team's open decision, and none holds the secret."""
+"""What each page is told. Only the teacher's view holds another team's open decision, and none holds the secret.
 
-import math
+What is the same in every lesson is here, and each lesson adds its own.
+"""
+
 import time
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from collections.abc import Mapping
+from functools import lru_cache
 
-import numpy as np
 import segno
 
-from simulator.game.access import PinGuard
-from simulator.game.debrief import debrief, spread, standings
-from simulator.game.economy import economy_of
-from simulator.game.records import Outcome, Setup, Team
-from simulator.game.rounds import SCRIPTS, SHOCKS, SLIDES
+from simulator.game.access import Door
+from simulator.game.lessons import debrief, lesson_of
+from simulator.game.records import Team
+from simulator.game.showing import View, standings
 from simulator.game.state import Game
 
-View = dict[str, Any]
 ONLINE_SECONDS = 10.0
-
-
-@dataclass(frozen=True)
-class Door:
-    """How students get in."""
-
-    address: str
-    setup: Setup
-    guard: PinGuard = field(default_factory=PinGuard)
-
-    @property
-    def pin(self) -> str:
-        return self.guard.pin_to_show(self.setup, time.monotonic())
-
-    @cached_property
-    def qr_rows(self) -> list[str]:
-        code = segno.make_qr(f"{self.address}/#{self.setup.class_key}", error="m")
-        return ["".join(map(str, row)) for row in code.matrix]
 
 
 def team_view(game: Game, team: Team, now: float) -> View:
@@ -48,17 +27,9 @@ def team_view(game: Game, team: Team, now: float) -> View:
     }
     if view["waiting"]:
         return view
-    view |= {"score": game.scores[team.id], "rank": game.ranks[team.id]}
+    view |= {"score": game.scores[team.id], "rank": game.ranks.get(team.id), "credit": game.credits.get(team.id, 0.0)}
     if game.stage.phase == "open":
-        decision = game.decisions.get((game.stage.round, team.id))
-        view |= {"decision": decision and decision.choice.model_dump(), "standing": game.standing[team.id].model_dump()}
-        if not game.is_practice:
-            view["slider"] = {
-                "others_mw": game.others_mw(team),
-                "reach_mw": game.reach_mw(team),
-                "installed_mw": _rounded(game.curve.installed_mw.tolist()),
-                "profit_per_mw": _rounded(game.curve.profit_per_mw.tolist()),
-            }
+        view |= _choices(game, team) | lesson_of(game).phone_view(game, team)
     elif game.stage.phase == "result":
         play = game.played[-1].plays.get(team.id)
         view["play"] = play and play.model_dump()
@@ -68,139 +39,107 @@ def team_view(game: Game, team: Team, now: float) -> View:
 
 
 def projector_view(game: Game, door: Door, now: float) -> View:
-    view = _common(game, now) | {
-        "address": door.address,
-        "pin": door.pin,
-        "qr": door.qr_rows,
+    view = _common(game, now) | _way_in(game, door)
+    view |= {
+        "qr": _qr_rows(f"{door.address}/#{game.setup.class_key}"),
         "standings": standings(game),
+        "arrivals": [team.name for team in game.players],
         "predicted": sum(team.prediction is not None for team in game.players),
     }
-    return view | {"debrief": debrief(game)} if game.stage.phase == "debrief" else view
+    if game.stage.phase == "debrief":
+        return view | {"debrief": debrief(game)}
+    return view if game.stage.phase == "lobby" else view | lesson_of(game).wall_view(game)
 
 
-def teacher_view(game: Game, door: Door, seen: Mapping[int, float], now: float) -> View:
-    """`seen` is when each team's phone last polled."""
-    stage, number, starts = game.stage, game.next_lease_round, game.shock_starts
-    return _common(game, now) | {
-        "address": door.address,
-        "pin": door.pin,
+def teacher_view(game: Game, door: Door, seen: Mapping[str, float], now: float) -> View:
+    """`seen` is when each team's phone last polled, by its token."""
+    stage, number, starts = game.stage, game.next_market_round, game.shock_starts
+    view = _common(game, now) | _way_in(game, door)
+    return view | {
+        "addresses": door.addresses,
         "class_key": game.setup.class_key,
-        "plan": [SCRIPTS[game.kind(n + 1)].title for n in range(len(game.rounds))],
-        "slides": SLIDES,
-        "has_leases": bool(game.entries),
+        "plan": [game.script(n + 1).title for n in range(len(game.rounds))],
+        "slides": game.syllabus.slides,
+        "caption": " ".join(debrief(game)["captions"][stage.slide]) if stage.phase == "debrief" else None,
+        "questions": _questions(game),
+        "has_leases": bool(game.counted),
         "shocks": [
             {
                 "name": shock,
-                "title": SCRIPTS[shock].title,
+                "title": game.syllabus.scripts[shock].title,
                 "from_round": starts.get(shock),
                 "started": number is not None and stage.shocks.get(shock) == number,
                 "available": number is not None and starts.get(shock, number + 1) > number,
             }
-            for shock in SHOCKS
+            for shock in game.syllabus.shocks
         ],
         "roster": [
-            _roster_row(game, team, team.id in seen and now - seen[team.id] < ONLINE_SECONDS)
+            _roster_row(game, team, team.token in seen and now - seen[team.token] < ONLINE_SECONDS)
             for team in game.teams.values()
             if team.enters_in <= stage.round
         ],
     }
 
 
-def _roster_row(game: Game, team: Team, online: bool) -> View:
-    decision = game.decisions.get((game.stage.round, team.id)) if game.stage.phase == "open" else None
-    standing = game.standing.get(team.id)
-    play = game.played[-1].plays.get(team.id) if game.stage.phase == "result" else None
-    return team.model_dump(exclude={"token"}) | {
-        "online": online,
-        "score": game.scores.get(team.id),
-        "profit": play and play.profit,
+def _way_in(game: Game, door: Door) -> View:
+    return {"address": door.address, "pin": door.guard.pin_to_show(game.setup, time.monotonic())}
+
+
+@lru_cache(maxsize=4)
+def _qr_rows(text: str) -> list[str]:
+    return ["".join(map(str, row)) for row in segno.make_qr(text, error="m").matrix]
+
+
+def _questions(game: Game) -> list[str]:
+    """What the teacher might ask the class now."""
+    if game.stage.phase == "debrief":
+        return list(debrief(game)["questions"][game.stage.slide])
+    return [game.script(game.stage.round).question] if game.stage.phase == "result" else []
+
+
+def _choices(game: Game, team: Team) -> View:
+    """What a team has sent in the open round, and what counts if it sends nothing."""
+    decision, standing, notice = game.decision(team), lesson_of(game).standing(game).get(team.id), None
+    if decision and decision.asked_mw is not None:
+        notice = f"{decision.asked_mw:,.10g} MW is past this round's limit, so {decision.choice.mw:,.10g} MW counts."
+    return {
         "decision": decision and decision.choice.model_dump(),
+        "notice": notice,
         "standing": standing and standing.model_dump(),
     }
 
 
+def _roster_row(game: Game, team: Team, online: bool) -> View:
+    play = game.played[-1].plays.get(team.id) if game.stage.phase == "result" else None
+    figures = {"online": online, "score": game.scores.get(team.id), "profit": play and play.profit}
+    return team.model_dump(exclude={"token"}) | figures | _choices(game, team)
+
+
 def _common(game: Game, now: float) -> View:
-    stage = game.stage
+    stage, syllabus, day = game.stage, game.syllabus, game.setup.day
     view: View = stage.model_dump(include={"step", "phase", "round", "slide"}) | {
+        "lesson": game.setup.recipe.lesson,
+        "date": day.date,
+        "currency": day.currency,
         "rounds": len(game.rounds),
         "teams": len(game.players),
-        "can_predict": not game.entries,
+        "ranked": len(game.contestants),
+        "can_predict": not game.counted,
         "seconds_left": game.seconds_left(now),
         "paused": stage.paused_seconds is not None,
     }
     if stage.phase == "lobby":
-        return view | {
-            "title": "Join the game",
-            "brief": "Pick a team name, then predict what will happen to battery profits.",
-        }
+        return view | {"title": "Join the game", "brief": syllabus.invitation}
     if stage.phase == "debrief":
-        return view | {"title": SLIDES[stage.slide]}
-    kind = game.kind(stage.round)
-    news = [SCRIPTS[shock].brief for shock in game.new_shocks(stage.round) if shock != kind]
-    view |= {"kind": kind, "title": SCRIPTS[kind].title, "brief": " ".join([SCRIPTS[kind].brief, *news])}
-    if kind == "practice" and "practice" in game.rounds[: stage.round - 1]:
-        view["brief"] = "The forecast is the same, but the weather may not be. Leave yourself a margin."
-    return view | (_open(game) if stage.phase == "open" else _result(game, game.played[-1]))
+        return view | {"title": syllabus.slides[stage.slide]}
+    kind, script = game.kind(stage.round), game.script(stage.round)
+    news = [syllabus.scripts[shock].brief for shock in game.new_shocks(stage.round) if shock != kind]
+    view |= {"kind": kind, "title": script.title, "brief": " ".join([script.brief, *news])}
+    if stage.phase == "open":
+        view["decided"] = sum(team.bot or (stage.round, team.id) in game.decisions for team in game.players)
+    return view | _round_view(game)
 
 
-def _open(game: Game) -> View:
-    number, battery = game.stage.round, game.economy.day.battery
-    ready = sum(team.bot or (number, team.id) in game.decisions for team in game.players)
-    return {
-        "decided": ready,
-        "price_without": _rounded(game.economy.price_without.tolist()),
-        "last_price": _last_price(game, number),
-        "price_before_shock": _price_before_shock(game, number),
-        "battery": battery.model_dump(),
-        "standing_mw": game.standing_mw,
-        "limit_mw": game.limit_mw,
-        "quota_mw": game.quota_mw if game.kind(number) == "cartel" else None,
-    }
-
-
-def _result(game: Game, outcome: Outcome) -> View:
-    entry, plays = outcome.entry, outcome.plays.values()
-    return {
-        "price": _rounded(outcome.price),
-        "price_without": _rounded(outcome.price_without),
-        "last_price": _last_price(game, outcome.round),
-        "spread": spread(outcome.price),
-        "spread_without": spread(outcome.price_without),
-        "entry": entry and entry.model_dump(include={"installed_mw", "profit_per_mw", "first_mw_profit"}),
-        "cartel": _cartel(game, outcome),
-        "best_net_mw": outcome.best_net_mw,
-        "best_profit": max((play.best_profit for play in plays), default=0.0),
-        "mean_profit": float(np.mean([play.profit for play in plays] or 0.0)),
-    }
-
-
-def _cartel(game: Game, outcome: Outcome) -> View | None:
-    """Who leased more than an equal share of the monopoly's MW, the most first. A share may be rounded up."""
-    if outcome.entry is None or game.kind(outcome.round) != "cartel":
-        return None
-    quota_mw = round(outcome.entry.monopoly_mw / max(len(outcome.plays), 1), 1)
-    leases = {team: play.choice.mw or 0.0 for team, play in outcome.plays.items()}
-    over = sorted((team for team in leases if leases[team] > math.ceil(quota_mw)), key=lambda team: -leases[team])
-    return {
-        "quota_mw": quota_mw,
-        "teams": len(leases),
-        "over": [{"name": game.teams[team].name, "mw": leases[team]} for team in over],
-    }
-
-
-def _last_price(game: Game, number: int) -> list[float] | None:
-    """The prices of the round before, if it was one of leases in the same market."""
-    if game.is_practice or number - 1 not in game.entries or _price_before_shock(game, number):
-        return None
-    return _rounded(game.outcomes[number - 1].price)
-
-
-def _price_before_shock(game: Game, number: int) -> list[float] | None:
-    """The day as it was with no batteries, if a shock in this round moves its prices."""
-    if not {"solar", "gas"} & set(game.new_shocks(number)):
-        return None
-    return _rounded(economy_of(game.setup.day, game.shocks(number - 1)).price_without.tolist())
-
-
-def _rounded(values: Sequence[float]) -> list[float]:
-    return [float(f"{value:.6g}") for value in values]
+@lru_cache(maxsize=2)
+def _round_view(game: Game) -> View:
+    return lesson_of(game).round_view(game)

@@ -15,6 +15,14 @@ function ticksFor(values, count = 5) {
   return Array.from({ length }, (_, index) => (first + index) * step);
 }
 
+/** Round numbers from `low` to `high`, as a chart's `xTicks`. */
+function ticksBetween(low, high, count) {
+  const step = ticksFor([high - low], count)[1];
+  const first = Math.ceil(low / step - 1e-9);
+  const ticks = Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, index) => (first + index) * step);
+  return ticks.map((x) => [x, tickLabel(x, ticks)]);
+}
+
 function legendKey([kind, label]) {
   const shape = kind.startsWith("line")
     ? svg("line", { class: kind, x1: 0, x2: "100%", y1: "50%", y2: "50%" })
@@ -27,11 +35,11 @@ class Chart {
   constructor(box, { title, keys = [], span, xTicks, values, foot = 0, count }) {
     this.root = svg("svg", { role: "img", "aria-label": [title, ...keys.map(([, label]) => label)].join("; ") });
     const plot = html("div", { class: "plot" }, this.root);
-    box.replaceChildren(html("div", { class: "legend" }, html("b", {}, title), ...keys.map(legendKey)), plot);
+    box.replaceChildren(html("div", { class: "legend" }, html("b", {}, title), html("div", {}, ...keys.map(legendKey))), plot);
 
     const em = (this.em = parseFloat(getComputedStyle(box).fontSize));
     const yTicks = ticksFor(values, count);
-    const lines = Math.max(...xTicks.map((tick) => tick.length - 1));
+    const lines = Math.max(1, ...xTicks.map((tick) => tick.length - 1));
     this.left = em * (0.6 + 0.6 * Math.max(...yTicks.map((tick) => tickLabel(tick, yTicks).length)));
     this.right = plot.clientWidth - 0.7 * em;
     this.top = 0.7 * em;
@@ -53,8 +61,8 @@ class Chart {
     return this.root.appendChild(svg(tag, attributes, ...children));
   }
 
-  text(text, x, y, anchor) {
-    this.add("text", { x, y, "text-anchor": anchor }, text);
+  text(text, x, y, anchor, kind = "") {
+    return this.add("text", { x, y, "text-anchor": anchor, class: kind }, text);
   }
 
   path(points) {
@@ -81,49 +89,4 @@ const byHour = (prices) => prices.map((price, hour) => [hour + 0.5, price]);
 function dayChart(box, options) {
   const xTicks = [0, 6, 12, 18, 24].map((hour) => [hour, `${hour}h`]);
   return new Chart(box, { title: "Price per MWh", span: [0, 24], xTicks, ...options });
-}
-
-/** The day's prices with the batteries in it, against the same day without. They glide in from the last round's. */
-function drawFlattening(box, view, glide = false) {
-  const price = view.price ?? view.last_price;
-  const keys = [["line without", "No batteries"], ["line main", view.price ? "With batteries" : "Last round"]];
-  const chart = dayChart(box, { keys, values: view.price_without });
-  const outline = (prices) => chart.path([...byHour(prices), ...byHour(view.price_without).reverse()]);
-  const gap = svg("path", { class: "wash buy", d: outline(price) });
-  chart.root.prepend(gap);
-  chart.line(byHour(view.price_without), "without");
-  const line = chart.line(byHour(price), "main");
-  if (!glide || matchMedia("(prefers-reduced-motion: reduce)").matches) return;
-  const start = view.last_price ?? view.price_without;
-  for (const [shape, from] of [[gap, outline(start)], [line, chart.path(byHour(start))]]) {
-    const motion = { attributeName: "d", from, to: shape.getAttribute("d"), dur: "1.5s", begin: "indefinite" };
-    shape.appendChild(svg("animate", motion)).beginElement();
-  }
-}
-
-/** The day with no batteries, and where a shock has just moved it, the day as it was. */
-function drawForecast(box, { price_without, price_before_shock: before }) {
-  const keys = before ? [["line without", "Before"], ["line main", "Now"]] : [];
-  const chart = dayChart(box, { title: "Price per MWh, with no batteries", keys, values: [...price_without, ...(before ?? [])] });
-  if (before) chart.line(byHour(before), "without");
-  chart.line(byHour(price_without), "main");
-}
-
-/** A practice day's prices, over a strip of trades for each of `batteries`, which are [label, net MW by hour]. */
-function drawTrades(box, view, batteries) {
-  const surprised = view.price.some((price, hour) => Math.abs(price - view.price_without[hour]) > 0.1 * view.spread);
-  const keys = [...(surprised ? [["line without", "Forecast"]] : []), ["flow buy", "▼ Bought"], ["flow sell", "▲ Sold"]];
-  const chart = dayChart(box, { keys, values: [...view.price, ...view.price_without], foot: 2.3 * batteries.length + 0.5 });
-  if (surprised) chart.line(byHour(view.price_without), "without");
-  chart.line(byHour(view.price), "");
-  batteries.forEach(([label, flows], row) => {
-    const y = chart.bottom + chart.em * (1.7 + 2.3 * row);
-    chart.add("line", { class: "zero", x1: chart.left, x2: chart.right, y1: y, y2: y });
-    chart.text(label, chart.left - 0.3 * chart.em, y + 0.35 * chart.em, "end");
-    flows.forEach((mw, hour) => {
-      const [height, width] = [Math.abs(mw) * chart.em, 0.9 * (chart.x(1) - chart.x(0))];
-      const place = { x: chart.x(hour + 0.05), y: mw > 0 ? y - height : y, width, height };
-      chart.add("rect", { class: `flow ${mw > 0 ? "sell" : "buy"}`, ...place });
-    });
-  });
 }

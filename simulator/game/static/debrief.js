@@ -1,24 +1,38 @@
-// The slides of the debrief, for the projector and for the file that the teacher takes home.
+// What the slides of every debrief are made of, for the projector and for the file that the teacher takes home.
 "use strict";
 
-const ROUND_TAGS = { solar: "Solar", gas: "Gas", batteries: "Cheaper", cartel: "Cartel", entrants: "Bots" };
-const takeaway = (text) => html("p", { class: "takeaway" }, text);
+const ROUND_TAGS = { solar: "Solar", gas: "Gas", batteries: "Battery", cartel: "Cartel", entrants: "Bots", peak: "Peak", co2: "CO2" };
+const PODIUM = 3;
+const PLACES_SHOWN = 12;
 
-function drawPath(box, rounds) {
-  const benchmarks = [["free_entry_mw", "", "Free entry"], ["cournot_mw", "cournot", "Cournot"], ["monopoly_mw", "monopoly", "Monopoly"]];
+/** The lesson's `SLIDES` draw what stands under the caption. */
+function drawSlide(box, debrief, number) {
+  const body = html("div", { class: "body" });
+  box.replaceChildren(html("p", { class: "takeaway" }, debrief.captions[number].join(" ")), body);
+  SLIDES[number](body, debrief);
+}
+
+const chartIn = (box) => box.appendChild(html("div", { class: "chart" }));
+
+/** A chart with a slot for each round. */
+function roundChart(box, rounds, options) {
   const room = box.clientWidth / parseFloat(getComputedStyle(box).fontSize) / rounds.length;
-  const labels = (row) => (room > 4 ? [row.round, ROUND_TAGS[row.kind] ?? ""] : [row.round]);
-  const chart = new Chart(box, {
-    title: "MW, by round",
+  const labels = (row) => (room > 3.8 ? [row.round, ROUND_TAGS[row.kind] ?? ""] : [row.round]);
+  const xTicks = rounds.map((row, index) => [index + 0.5, ...labels(row)]).filter((_, index) => index % Math.ceil(1.6 / room) === 0);
+  return new Chart(box, { span: [0, rounds.length], xTicks, ...options });
+}
+
+/** The class's `key` by round, over `benchmarks`, which are [key, class, label]. */
+function drawAgainst(box, rounds, title, key, benchmarks) {
+  const chart = roundChart(box, rounds, {
+    title,
     keys: [["line main", "The class"], ...benchmarks.map(([, kind, label]) => [`line ${kind}`, label])],
-    span: [0, rounds.length],
-    xTicks: rounds.map((row, index) => [index + 0.5, ...labels(row)]).filter((_, index) => index % Math.ceil(1.6 / room) === 0),
-    values: rounds.flatMap((row) => [row.installed_mw, row.free_entry_mw]),
+    values: rounds.flatMap((row) => [row[key], ...benchmarks.map(([mark]) => row[mark])]),
   });
-  for (const [key, kind] of benchmarks) {
-    chart.line(rounds.flatMap((row, index) => [[index, row[key]], [index + 1, row[key]]]), kind);
+  for (const [mark, kind] of benchmarks) {
+    chart.line(rounds.flatMap((row, index) => [[index, row[mark]], [index + 1, row[mark]]]), kind);
   }
-  const points = rounds.map((row, index) => [index + 0.5, row.installed_mw]);
+  const points = rounds.map((row, index) => [index + 0.5, row[key]]);
   chart.line(points, "main");
   for (const point of points) chart.dot(...point);
 }
@@ -37,48 +51,25 @@ function bars(rows, values, ...heading) {
 
 function standingsItem(team) {
   const rank = html("span", { class: "rank" }, team.rank);
-  return html("li", {}, rank, html("span", { class: "name" }, team.name), html("b", {}, money(team.score)));
+  return html("li", {}, rank, html("span", { class: "name" }, team.name), html("b", {}, compact(team.score)));
 }
 
-function pathSlide(box, debrief) {
-  const chart = html("div", { class: "chart" });
-  box.replaceChildren(takeaway("A monopoly holds back. Rivals (Cournot) build more. Free entry builds until no profit is left."), chart);
-  drawPath(chart, debrief.path);
-}
-
-function predictionSlide(box, { predictions }) {
-  const rows = predictions.answers.map(({ label, teams, happened }) => [
+function votes({ answers }) {
+  const rows = answers.map(({ label, teams, happened }) => [
     happened ? html("strong", { class: "gain" }, `${label} ✓`) : label,
     teams,
     plural(teams, "team"),
     happened ? "gain" : "",
   ]);
-  box.replaceChildren(takeaway(predictions.outcome), bars(rows, rows.map(([, teams]) => teams)));
-}
-
-function moneySlide(box, debrief) {
-  const gains = (row) => [
-    ["Consumers", row.consumer_gain],
-    ["Generators", row.generator_gain],
-    ["Batteries", row.battery_gain],
-    ["Everyone", row.consumer_gain + row.generator_gain + row.battery_gain],
-  ];
-  const short = { notation: "compact", maximumSignificantDigits: 3, signDisplay: "exceptZero" };
-  const brief = (gain) => (Math.abs(gain) < 0.005 ? 0 : gain).toLocaleString("en-US", short).replace("-", "−");
-  const values = debrief.money.flatMap(gains).map(([, gain]) => gain);
-  const panel = (row) => {
-    const heading = `${row.kind === "cartel" ? "Cartel round" : `Round ${row.round}`}: ${number(row.installed_mw)} MW`;
-    return bars(gains(row).map(([who, gain]) => [who, gain, brief(gain), tone(gain)]), values, html("h3", {}, heading));
-  };
-  const panels = html("div", { class: "panels" }, ...debrief.money.map(panel));
-  box.replaceChildren(takeaway("What each side gains in a day, after leases, against the same day with no batteries."), panels);
+  const chart = bars(rows, rows.map(([, teams]) => teams));
+  chart.classList.add("votes");
+  return chart;
 }
 
 function standingsSlide(box, { standings }) {
-  const shown = standings.slice(0, 18);
-  const rest = standings.length > shown.length ? ` The first ${shown.length} of ${standings.length} teams.` : "";
-  const list = html("ol", { class: `standings ${shown.length > 7 ? "long" : ""}` }, ...shown.map(standingsItem));
-  box.replaceChildren(takeaway(`Profit over the whole game.${rest}`), list);
+  const step = (team) =>
+    html("li", { class: `place-${team.rank}` }, html("b", { class: "name" }, team.name), html("span", {}, money(team.score)), html("div", {}, team.rank));
+  box.classList.add("final");
+  box.append(html("ol", { class: "podium" }, ...standings.slice(0, PODIUM).map(step)));
+  if (standings.length > PODIUM) box.append(html("ol", { class: "standings" }, ...standings.slice(PODIUM, PLACES_SHOWN).map(standingsItem)));
 }
-
-const SLIDES = [pathSlide, predictionSlide, moneySlide, standingsSlide];

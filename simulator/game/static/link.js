@@ -3,6 +3,7 @@
 
 const POLL_MS = 1000;
 const PATIENCE_MS = 6000;
+const GATEWAY_ERRORS = [502, 503, 504]; // a proxy answers, and the game behind it does not
 
 /** What survives a reload. A browser that forbids storage still plays until the page is closed. */
 function remembered(name, value) {
@@ -44,9 +45,11 @@ class Link {
     const headers = { Authorization: `Bearer ${this.key}`, "Content-Type": "application/json" };
     const options = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body), signal: stop.signal };
     const response = await fetch(path, options).catch(() => null);
-    $("offline").hidden = response !== null;
-    document.body.classList.toggle("offline", response === null);
-    if (response === null) throw new Refusal("No answer from the game. Send it again once you are connected.", 0);
+    const offline = response === null || GATEWAY_ERRORS.includes(response.status);
+    if (!offline && !$("offline").hidden) dispatchEvent(new Event("reconnected"));
+    $("offline").hidden = !offline;
+    document.body.classList.toggle("offline", offline);
+    if (offline) throw new Refusal("No answer from the game. Send it again once you are connected.", 0);
     if (response.ok) return response;
     const reply = await response.json().catch(() => ({ error: `The game failed (${response.status}). Try again.` }));
     throw new Refusal(reply.error, response.status);
@@ -57,6 +60,7 @@ class Link {
     const view = await (await this.request(this.path, command)).json();
     this.commands += 1;
     this.accept(view);
+    return view;
   }
 
   async poll() {
@@ -82,6 +86,7 @@ class Link {
   }
 
   accept(view) {
+    if (view.lesson !== document.documentElement.dataset.lesson) return location.reload();
     const seen = JSON.stringify({ ...view, seconds_left: null });
     this.view = view;
     this.deadline = performance.now() + 1000 * view.seconds_left;

@@ -6,8 +6,10 @@ let joining = false;
 let editedStep = null; // once a team has touched a round's form, no poll fills it in
 let unheard = null; // a refusal that must outlast the round that it was about
 
-const formOf = (view) => (view.kind === "practice" ? practiceForm : leaseForm);
-const sameChoice = (mine, sent) => Object.keys(mine).every((key) => Math.abs(mine[key] - sent[key]) < 0.051);
+const statusOf = (form) => $(form.id).querySelector(".status");
+const typedNumbers = (form) => form.inputs().map(typed);
+const isSent = (view) =>
+  view.decision && numbersOf(view, view.decision).every((sent, index) => Math.abs(typedNumbers(formOf(view))[index] - sent) < 0.051);
 
 function setHeading(eyebrow, title, brief) {
   write($("eyebrow"), eyebrow);
@@ -17,9 +19,10 @@ function setHeading(eyebrow, title, brief) {
 
 function showJoin(refusal) {
   if (!$("join").hidden) return;
-  setHeading("The battery game", "Join the game", "One phone for each team.");
+  setHeading(document.documentElement.dataset.title, "Join the game", "One phone for each team.");
   write($("team"), "flatspread");
   write($("score"), "");
+  write($("day"), "");
   $("predict").hidden = true;
   $("pin-field").hidden = classKey !== "";
   $("own-pin").hidden = classKey === "";
@@ -40,7 +43,7 @@ async function join() {
   if (!pin) return report($("join-status"), "Type the PIN that the projector shows.", "error");
   report($("join-status"), "Joining…");
   try {
-    const reply = await link.request("/api/join", { pin, name: $("name").value });
+    const reply = await link.request("api/join", { pin, name: $("name").value });
     link.key = remembered("team", (await reply.json()).token);
     await link.refresh();
   } catch (refusal) {
@@ -55,62 +58,45 @@ function showForm(view) {
   const form = formOf(view);
   showScreen(form.id);
   if (editedStep !== view.step) form.start(view, view.decision ?? view.standing);
+  if (!unheard || isSent(view)) showSent(view);
   form.draw(view);
-  const arrivedAfterAll = view.decision && sameChoice(form.read(), view.decision);
-  if (!unheard || arrivedAfterAll) showSent(view);
 }
 
 function showSent(view) {
   const form = formOf(view);
-  const status = $(`${form.id}-status`);
-  if (view.decision && sameChoice(form.read(), view.decision)) report(status, `✓ Sent: ${form.describe(view.decision)}`, "saved");
-  else if (view.decision) report(status, `Change not sent. What counts: ${form.describe(view.decision)}`, "error");
-  else report(status, `Not sent. If time runs out, ${view.bot ? "a bot decides for you" : form.fallback(view.standing)}.`);
+  if (isSent(view)) report(statusOf(form), `✓ Sent: ${form.describe(view.decision)}${view.notice ? ", this round's limit" : ""}`, "saved");
+  else if (view.decision) report(statusOf(form), `Change not sent. What counts: ${form.describe(view.decision)}`, "error");
+  else report(statusOf(form), `Not sent. If time runs out, ${view.bot ? "a bot decides for you" : form.fallback(view.standing)}.`);
 }
 
 async function decide() {
   const { view } = link;
   const form = formOf(view);
-  const choice = form.read();
   unheard = null;
   try {
-    if (!Object.values(choice).every(Number.isFinite)) throw new Error("Type a number first.");
-    report($(`${form.id}-status`), "Sending…");
-    await link.send({ action: "decide", round: view.round, ...choice });
+    if (typingFault(form.inputs())) throw new Error(typingFault(form.inputs()));
+    report(statusOf(form), "Sending…");
+    const reply = await link.send({ action: "decide", round: view.round, ...choiceOf(view, typedNumbers(form)) });
+    if (reply.notice) editedStep = null; // show the number that counts
   } catch (refusal) {
-    unheard = { round: view.round, message: refusal.message, late: refusal.status === 409 };
-    report($(`${form.id}-status`), refusal.message, "error");
+    unheard = { round: view.round, message: refusal.message, status: refusal.status };
+    report(statusOf(form), refusal.message, "error");
   }
   if (link.view) show(link.view);
 }
 
 function showResult(view) {
-  const { play, entry } = view;
   showScreen("result");
-  const real = ["Your profit", signed(play.profit), tone(play.profit)];
-  if (!entry) {
-    showFigures($("figures"), [real, ["Best possible", signed(play.best_profit)]]);
-    const share = Math.round((100 * play.profit) / play.best_profit);
-    const traded = play.net_mw.some((mw) => mw !== 0);
-    write($("lesson"), !traded ? "Your battery did not trade." : share > 0 ? `You made ${share}% of the best possible.` : "Your sales did not cover what you bought.");
-    return drawTrades($("result-chart"), view, [["You", play.net_mw], ["Best", view.best_net_mw]]);
-  }
-  showFigures($("figures"), [
-    real,
-    ["Slider promised", signed(play.expected_profit)],
-    [play.source === "kept" ? "Your lease, unchanged" : "Your lease", `${number(play.choice.mw)} MW`],
-    ["Best in hindsight", `${number(play.best_mw)} MW`],
-  ]);
-  const best = play.best_mw ? `${number(play.best_mw)} MW would have earned you ${money(play.best_profit)}` : "no lease could have made a profit";
-  write($("lesson"), `The others leased ${number(Math.max(entry.installed_mw - play.choice.mw, 0))} MW. Against that, ${best}.`);
-  drawFlattening($("result-chart"), view);
+  drawResult(view, ["Your profit", signedCompact(view.play.profit), tone(view.play.profit)]);
 }
+
+const place = (view) => (view.rank === null ? "–" : `${view.rank} of ${view.ranked}`);
 
 function showDebrief(view) {
   const { path, predictions } = view.debrief;
   const mine = predictions.answers.find((answer) => answer.key === view.prediction);
   showScreen("debrief");
-  showFigures($("final"), [["Your place", `${view.rank} of ${view.teams}`], ["Your profit", signed(view.score), tone(view.score)]]);
+  showFigures($("final"), [["Your place", place(view)], [view.credit ? "With missed rounds" : "Your profit", signedCompact(view.score), tone(view.score)]]);
   write($("verdict"), `${mine ? `You predicted “${mine.label}”${mine.happened ? ", and you were right" : ""}. ` : ""}${predictions.outcome}`);
   drawPath($("path-chart"), path);
 }
@@ -127,33 +113,31 @@ function showPrediction(view) {
 function show(view) {
   if (unheard && unheard.round !== view.round) unheard = null;
   write($("team"), view.name);
-  write($("score"), view.waiting || view.phase === "lobby" ? "" : `Total ${money(view.score)}`);
+  const scored = !view.waiting && view.round > Number(view.phase === "open");
+  write($("score"), scored ? `${view.rank === null ? "" : `#${view.rank} · `}${compact(view.score)}` : "");
+  write($("day"), dayLabel(view));
   showPrediction(view);
   if (view.waiting || view.phase === "lobby" || (view.phase === "result" && !view.play)) {
     if (view.waiting) setHeading("The game has begun", "Nearly in", "Ask the teacher to admit your team.");
     else setHeading(roundLabel(view), "You are in", view.phase === "lobby" ? "First, make a prediction." : "You play from the next round.");
     return showScreen(null);
   }
-  const late = view.phase === "result" && unheard?.late;
+  const late = view.phase === "result" && unheard?.status === 409;
   setHeading(roundLabel(view), view.debrief ? "Game over" : view.title, view.phase === "open" ? view.brief : late ? unheard.message : "");
   $("brief").className = late ? "note" : "muted";
   ({ open: showForm, result: showResult, debrief: showDebrief })[view.phase](view);
 }
 
 function onEdit({ target }) {
-  const slid = target.type === "range";
-  if (slid) $(target.id.replace("-slider", "")).value = target.value;
-  else if (target.id === "mw") leaseForm.stretch(link.view);
-  else $(`${target.id}-slider`).value = target.value;
-  if (slid && target.id !== "mw-slider" && $("buy").valueAsNumber > $("sell").valueAsNumber) {
-    for (const id of ["buy", "sell", "buy-slider", "sell-slider"]) $(id).value = target.value; // one pushes the other
-  }
+  if (target.type === "range") $(target.id.replace("-slider", "")).value = target.value;
+  else if (!Number.isNaN(typed(target))) $(`${target.id}-slider`).value = typed(target);
+  formOf(link.view).edited?.(link.view, target);
   editedStep = link.view.step;
   unheard = null;
   show(link.view);
 }
 
-const link = new Link("/api/team", remembered("team"), show, showJoin);
+const link = new Link("api/team", remembered("team"), show, showJoin);
 onSubmit($("join"), join);
 $("own-pin").addEventListener("click", () => {
   $("pin-field").hidden = false;
@@ -161,7 +145,7 @@ $("own-pin").addEventListener("click", () => {
   report($("join-status"), "Ask the teacher for your team's own PIN. You need no name.");
   $("pin").focus();
 });
-for (const form of [$("practice"), $("lease")]) {
+for (const form of document.querySelectorAll("form.decision")) {
   onSubmit(form, decide);
   form.addEventListener("input", onEdit);
 }
@@ -171,5 +155,10 @@ $("predict").addEventListener("change", ({ target }) =>
     report($("predict-status"), refusal.message, "error");
   }),
 );
+addEventListener("reconnected", () => {
+  if ($("join-status").textContent.startsWith("No answer")) report($("join-status"), "");
+  if (unheard?.status === 0) unheard = null;
+  if (link.view) show(link.view);
+});
 addEventListener("resize", () => link.view && show(link.view));
 link.poll();

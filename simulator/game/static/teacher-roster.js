@@ -1,18 +1,18 @@
 // The teacher's table of teams. Rows are made once and updated in place, so typing and focus survive a poll.
 "use strict";
 
-const FIELD_LABELS = { buy_below: "Buy below", sell_above: "Sell above", mw: "MW" };
 const rows = new Map();
 let editing = null;
 
-const fieldsOf = (view) => (view.kind === "practice" ? ["buy_below", "sell_above"] : ["mw"]);
+const inputsOf = (form) => [...form.querySelectorAll("input:not([hidden])")];
 const teamWith = (id) => link.view.roster.find((team) => team.id === id);
 
 /** Resolves to whether the game took what the teacher typed for this team. */
 async function setDecision(id, form) {
-  const choice = Object.fromEntries(fieldsOf(link.view).map((name) => [name, form.elements[name].valueAsNumber]));
-  if (!Object.values(choice).every(Number.isFinite)) warn("Type a number in each box first.");
-  else if (await command({ action: "decide", team: id, round: link.view.round, ...choice })) {
+  const { view } = link;
+  const fault = typingFault(inputsOf(form));
+  if (fault) warn(fault);
+  else if (await command({ action: "decide", team: id, round: view.round, ...choiceOf(view, inputsOf(form).map(typed)) })) {
     delete form.dataset.editedStep;
     show(link.view);
     return true;
@@ -25,8 +25,8 @@ async function setDecision(id, form) {
 async function setTypedDecisions() {
   for (const [id, row] of rows) {
     const form = row.querySelector("form");
-    const typed = form.dataset.editedStep === String(link.view.step) && fieldsOf(link.view).some((name) => form.elements[name].value);
-    if (typed && !form.hidden && !(await setDecision(id, form))) return false;
+    const touched = form.dataset.editedStep === String(link.view.step) && inputsOf(form).some((input) => input.value);
+    if (touched && !form.hidden && !(await setDecision(id, form))) return false;
   }
   return true;
 }
@@ -52,16 +52,18 @@ function newRow(id) {
 
 function updateDecision(form, team, view) {
   const typing = form.dataset.editedStep === String(view.step);
-  for (const [name, label] of Object.entries(FIELD_LABELS)) {
-    const input = form.elements[name];
-    const value = String(team.decision?.[name] ?? "");
-    input.hidden = !fieldsOf(view).includes(name);
-    input.placeholder = team.standing?.[name] ?? "";
-    input.setAttribute("aria-label", `${label} for ${team.name}`);
+  const [labels, sent, standing] = [labelsOf(view), numbersOf(view, team.decision), numbersOf(view, team.standing)];
+  const boxes = form.firstElementChild;
+  while (boxes.children.length < labels.length) boxes.append(html("input", { class: "typed", autocomplete: "off" }));
+  [...boxes.children].forEach((input, index) => {
+    const value = String(sent[index] ?? "");
+    input.hidden = index >= labels.length;
+    input.placeholder = standing[index] ?? "";
+    input.setAttribute("aria-label", `${labels[index]} for ${team.name}`);
     if (!typing && input.value !== value) input.value = value;
-  }
+  });
   const mark = form.querySelector(".mark");
-  write(mark, typing ? "not set" : team.decision ? "✓ in" : "");
+  write(mark, typing ? "not set" : team.notice ? "✓ at the limit" : team.decision ? "✓ in" : "");
   mark.classList.toggle("saved", !typing);
 }
 
@@ -79,9 +81,9 @@ function updateRow(row, team, view) {
   if (document.activeElement !== select || !team.prediction) select.value = team.prediction ?? "";
   part("form").hidden = !playing || view.phase !== "open";
   updateDecision(part("form"), team, view);
-  const played = view.phase === "open" ? [] : fieldsOf(view).map((name) => team.standing?.[name] ?? null);
+  const played = view.phase === "result" ? numbersOf(view, team.standing) : [];
   const outcome = team.profit === null ? "" : ` → ${signed(team.profit)}`;
-  write(part(".played"), played.includes(null) ? "" : played.map(number).join(" and ") + outcome);
+  write(part(".played"), played.includes(null) ? "" : played.map(number).join(", ") + outcome);
 
   part(".admit").hidden = playing;
   part(".bot").hidden = !playing || team.enters_in > 0;
@@ -94,7 +96,7 @@ function showRoster(view) {
   const waiting = view.roster.filter((team) => team.status === "waiting").length;
   const ready = view.phase === "open" ? `, ${view.decided} ready` : "";
   write($("count"), `${plural(view.teams, "team")}${ready}${waiting ? ` · ${waiting} waiting to be admitted` : ""}`);
-  const asked = view.phase === "lobby" ? "Prediction" : view.kind === "practice" ? "Buy below, sell above" : "Lease in MW";
+  const asked = view.phase === "lobby" ? "Prediction" : view.phase === "debrief" ? "" : labelsOf(view).join(", ");
   write($("decision-heading"), view.phase === "result" ? `${asked} → profit` : asked);
   for (const [id, row] of rows) row.hidden = !view.roster.some((team) => team.id === id);
   for (const team of view.roster) {

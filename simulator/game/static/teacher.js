@@ -39,7 +39,7 @@ function move(action) {
 
 async function download(name) {
   try {
-    const href = URL.createObjectURL(await (await link.request(`/api/${name}`)).blob());
+    const href = URL.createObjectURL(await (await link.request(`api/${name}`)).blob());
     html("a", { href, download: `flatspread-${name}` }).click();
   } catch (refusal) {
     warn(refusal.message);
@@ -54,12 +54,9 @@ function nextLabel(view) {
 
 function hint(view) {
   if (view.phase === "lobby") return "Put the projector's page on the screen, and start once teams have predicted. To rehearse alone, add bots.";
-  if (view.phase === "debrief") return "The projector shows this slide. Take the results and the debrief home as files.";
+  if (view.phase === "debrief") return view.caption;
   if (view.phase === "open") return `${view.brief} ${view.paused ? "The clock is paused, and teams can still send." : "The round closes when time is up."}`;
-  if (view.cartel) return `${cartelVerdict(view.cartel)} Profit per MW: ${signed(view.entry.profit_per_mw)}.`;
-  if (!view.entry) return `The average team made ${money(view.mean_profit)}, of a possible ${money(view.best_profit)}.`;
-  const { installed_mw, profit_per_mw } = view.entry;
-  return `${number(installed_mw)} MW took the spread from ${money(view.spread_without)} to ${money(view.spread)}. Profit per MW: ${signed(profit_per_mw)}.`;
+  return resultBrief(view);
 }
 
 function showPlan(view) {
@@ -84,16 +81,39 @@ function showShocks(view) {
   });
 }
 
+function showDoor(view) {
+  write($("door"), `Students: ${view.address} · PIN ${inThrees(view.pin)}`);
+  Object.assign($("projector"), { hidden: false, href: `projector#${view.class_key}` });
+  remembered("projector", view.class_key);
+  $("addresses").hidden = view.addresses.length < 2;
+  if ([...$("address").options].map(({ value }) => value).join() !== view.addresses.join()) {
+    $("address").replaceChildren(...view.addresses.map((address) => html("option", {}, address)));
+  }
+  $("address").value = view.address;
+}
+
+async function newClass() {
+  if (!confirm("Start a new class? This game is kept as a file, and its teams are signed out.")) return;
+  try {
+    const { kept_as } = await link.send({ action: "new_class" });
+    warn(`The finished game is kept as ${kept_as}.`);
+  } catch (refusal) {
+    warn(refusal.message);
+  }
+}
+
 function show(view) {
   if (shownPhase === "open" && view.phase === "result") hold($("advance")); // the clock may have beaten the teacher to it
   shownPhase = view.phase;
   $("locked").hidden = true;
   showScreen("desk");
-  write($("door"), `Students: ${view.address} · PIN ${inThrees(view.pin)}`);
-  Object.assign($("projector"), { hidden: false, href: `/projector#${view.class_key}` });
+  showDoor(view);
   write($("eyebrow"), roundLabel(view));
+  write($("day"), dayLabel(view));
   write($("title"), view.title);
   write($("hint"), hint(view));
+  $("questions").replaceChildren(...view.questions.map((question) => html("li", {}, question)));
+  $("new-class").hidden = view.phase !== "debrief";
   write($("advance"), nextLabel(view));
   write($("pause"), view.paused ? "Resume" : "Pause");
   write($("undo"), view.phase === "result" ? "Undo this round" : "Go back");
@@ -116,17 +136,22 @@ function dropRepeat(event) {
 
 function locked(refusal) {
   showScreen(null);
+  write($("door"), "");
+  $("projector").hidden = true;
   write($("locked"), refusal.message);
   $("locked").hidden = false;
 }
 
-const link = new Link("/api/teacher", keyFromAddress("teacher"), show, locked);
+const link = new Link("api/teacher", keyFromAddress("teacher"), show, locked);
 addEventListener("click", dropRepeat, { capture: true });
 for (const action of ["advance", "undo", "finish"]) $(action).addEventListener("click", () => move(action));
 $("pause").addEventListener("click", () => command({ action: link.view.paused ? "resume" : "pause" }));
 $("extend").addEventListener("click", () => command({ action: "extend" }));
+$("new-class").addEventListener("click", newClass);
+$("address").addEventListener("change", ({ target }) => command({ action: "address", address: target.value }));
 $("csv").addEventListener("click", () => download("results.csv"));
 $("html").addEventListener("click", () => download("debrief.html"));
+addEventListener("reconnected", () => write($("status"), ""));
 addEventListener("keydown", (event) => {
   const busy = event.repeat || event.ctrlKey || event.metaKey || event.altKey || event.target.closest("input, select, dialog");
   const button = { n: "advance", p: "pause", t: "extend" }[event.key?.toLowerCase()];

@@ -1,11 +1,15 @@
 """A class that talks to the web application in this process."""
 
+import csv
+
 from fastapi.testclient import TestClient
 
 from simulator.game.host import Host
 from simulator.game.routes import create_app
 from simulator.game.state import Game
 from tests.simulator.game.live import bearer
+
+ADDRESSES = ("http://127.0.0.1:8000", "http://localhost:8000")
 
 
 class Classroom:
@@ -14,7 +18,7 @@ class Classroom:
         if database:
             database.save([setup])
         self.host = Host(Game(setup), database, clock=lambda: self.now)
-        self.client = TestClient(create_app(self.host, "http://127.0.0.1:8000"))
+        self.client = TestClient(create_app(self.host, *ADDRESSES))
         self.tokens = {name: self.join(name).json()["token"] for name in names}
 
     @property
@@ -31,6 +35,12 @@ class Classroom:
     def view(self, name):
         return self.get("team", self.tokens[name]).json()
 
+    def wall(self):
+        return self.get("projector", self.game.setup.class_key).json()
+
+    def results(self):
+        return list(csv.DictReader(self.get("results.csv", self.setup.secret).content.decode("utf-8-sig").splitlines()))
+
     def act(self, name, action, **fields):
         return self.client.post("/api/team", json={"action": action, **fields}, headers=bearer(self.tokens[name]))
 
@@ -43,10 +53,10 @@ class Classroom:
     def move(self, action="advance"):
         return self.teach(action, step=self.game.stage.step).raise_for_status().json()
 
-    def play(self, **mw):
-        """Open the next round, lease, and close it."""
+    def play(self, **choices):
+        """Open the next round, send each team's lease or list of offers, and close it."""
         self.move()
-        for name, lease in mw.items():
-            self.decide(name, mw=lease).raise_for_status()
+        for name, choice in choices.items():
+            self.decide(name, **{"offers" if isinstance(choice, list) else "mw": choice}).raise_for_status()
         self.move()
         return self.game.played[-1]

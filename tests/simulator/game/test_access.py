@@ -4,7 +4,9 @@ import pytest
 
 from simulator.game import routes, views
 from simulator.game.access import LONG_PIN_SECONDS, PinGuard, long_pin
+from simulator.game.leasing.rules import leases
 from simulator.game.refusal import Refusal
+from tests.simulator.game.classroom import ADDRESSES
 from tests.simulator.game.live import bearer
 
 
@@ -36,8 +38,9 @@ def test_nothing_that_the_class_sees_holds_a_private_key(classroom):
         room.move()
 
 
-def test_what_others_see_does_not_depend_on_an_open_decision(classroom):
-    room = classroom()
+@pytest.mark.parametrize(("rules", "rounds"), [("cobweb", "entry,entry"), ("steady", "entry,cartel")])
+def test_in_a_sealed_round_what_others_see_does_not_depend_on_an_open_decision(classroom, rules, rounds):
+    room = classroom(rounds, rules=rules)
     room.play(A=10, B=10)
     room.move()
     seen = []
@@ -64,6 +67,14 @@ def test_joining_again_after_a_lost_reply_makes_no_second_team(classroom):
 def test_a_teams_own_pin_seats_it_on_another_phone(classroom):
     room = classroom()
     assert room.join("", pin=room.game.teams[2].pin).json() == {"token": room.tokens["B"]}
+
+
+def test_the_teacher_chooses_the_address_in_the_qr_code(classroom):
+    room = classroom()
+    before = room.wall()
+    assert room.teach("address", address=ADDRESSES[1]).json()["addresses"] == list(ADDRESSES)
+    assert (before["address"], room.wall()["address"]) == ADDRESSES and room.wall()["qr"] != before["qr"]
+    assert room.teach("address", address="http://localhost:1").status_code == 422
 
 
 def test_one_student_with_wrong_pins_is_held_back_and_the_class_is_not(classroom):
@@ -112,8 +123,9 @@ def test_the_pin_on_the_projector_gets_the_class_in_through_a_flood_from_its_own
 
 
 @pytest.mark.parametrize("mw", ["-1", "1e12", "1e999", "NaN", "Infinity", '"5"', "true", "null", "[1]", "9" * 400])
-def test_a_lease_that_is_no_sensible_number_is_refused(classroom, mw):
-    room = classroom(names="AB")
+@pytest.mark.parametrize("rules", ["steady", "cobweb"])
+def test_a_lease_that_is_no_sensible_number_is_refused(classroom, mw, rules):
+    room = classroom(names="AB", rules=rules)
     room.move()
     body = f'{{"action": "decide", "round": 1, "mw": {mw}}}'
     reply = room.client.post("/api/team", content=body, headers=bearer(room.tokens["A"]))
@@ -139,7 +151,7 @@ def test_practice_prices_must_be_two_in_order_and_within_reason(classroom):
 def test_a_day_with_negative_prices_takes_a_negative_price(classroom, monkeypatch):
     room = classroom("practice,entry")
     room.move()
-    economy = room.game.economy
+    economy = leases(room.game).economy
     monkeypatch.setattr(economy, "price_without", economy.price_without - 60)
     assert room.decide("A", buy_below=-5, sell_above=40).is_success
     assert room.decide("A", buy_below=-1e6, sell_above=40).status_code == 422

@@ -16,6 +16,18 @@ def test_a_rehearsal_prints_the_market_at_its_end_and_writes_no_file(flatspread,
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_rehearsal_warns_of_each_class_with_which_the_lesson_fails(flatspread):
+    steady, cobweb = (
+        flatspread("game", "--rehearse", 10, "--rules", rules, "--rounds", "entry," * 6, "--json").json
+        for rules in ("steady", "cobweb")
+    )
+    assert set(steady["classes"]) == {"bots", "hint followers", "copiers", "idlers", "teams at the limit"}
+    assert all(end["lands"] for end in steady["classes"].values()) and steady["notices"] == []
+    failed = [name for name, end in cobweb["classes"].items() if not end["lands"]]
+    assert "hint followers" in failed and len(cobweb["notices"]) == len(failed)
+    assert all(name in notice for name, notice in zip(failed, cobweb["notices"], strict=True))
+
+
 def test_a_rehearsal_saves_its_tables_and_debrief(flatspread, tmp_path):
     finished = flatspread("game", "--rehearse", 3, "--rounds", "entry, Cartel", "--out", "out")
     assert "cartel" in finished.out
@@ -32,6 +44,12 @@ def test_a_rehearsal_saves_its_tables_and_debrief(flatspread, tmp_path):
         (("--rounds", "entry,cartle"), "Did you mean 'cartel'"),
         (("--rounds", "practice"), "teams lease"),
         (("--rounds", "gas,gas"), "only once"),
+        (("--rounds", "entry,peak"), "belongs to --lesson auction"),
+        (("--lesson", "chess"), "storage or auction"),
+        (("--lesson", "auction", "--rules", "cobweb"), "--lesson storage"),
+        (("--public-url", "example.edu/game"), "--public-url"),
+        (("--public-url", "https://example.edu/#key"), "--public-url"),
+        (("--public-url", "http://localhost:port"), "--public-url"),
         (("--json",), "--rehearse"),
         (("missing.toml",), "no such file"),
         (("--db", "."), "is not a file"),

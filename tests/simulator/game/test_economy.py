@@ -1,16 +1,14 @@
 import numpy as np
 import pytest
-from scipy import sparse
-from scipy.optimize import linprog
 
 import scenarios
 from markets.errors import InputError
-from simulator.game.day import shocked
-from simulator.game.day_choice import choose_day
-from simulator.game.economy import Economy, ProfitCurve, economy_of, play_leases
+from simulator.game.leasing.day_choice import choose_day
+from simulator.game.leasing.economy import Economy, ProfitCurve, economy_of, play_leases, shocked
 from simulator.game.records import Battery, Day, Fleet
 from simulator.game.rehearsal import play_with_bots
 from simulator.progress import silent
+from tests.simulator.game.reading import total_cost
 
 
 def test_benchmarks_match_the_closed_form_of_a_linear_market():
@@ -25,29 +23,8 @@ def test_benchmarks_match_the_closed_form_of_a_linear_market():
 
 
 def test_free_entry_is_the_capacity_that_a_plain_lp_builds(setup):
-    day, hours = setup.day, np.eye(24)
-    costs = np.hstack([np.linspace(f.first_cost, f.last_cost, f.blocks).T for f in day.fleets])
-    sizes = np.hstack([np.tile(np.array(f.available_mw)[:, None] / f.blocks, f.blocks) for f in day.fleets])
-
-    eta, supply = (
-        day.battery.round_trip_efficiency**0.5,
-        sparse.kron(sparse.csr_array(hours), np.ones((1, costs.shape[1]))),
-    )
-    stock = np.tril(np.ones((24, 24)))
-    one, none, unused = np.ones((24, 1)), np.zeros((24, 24)), sparse.csr_array((96, costs.size))
-    limits = np.block([
-        [hours, none, -one], [none, hours, -one],
-        [stock * eta, -stock / eta, -day.battery.hours * one], [-stock * eta, stock / eta, 0 * one],
-    ])  # fmt: skip
-    answer = linprog(
-        np.r_[costs.ravel(), np.zeros(48), day.battery.lease_per_mw],
-        A_ub=sparse.hstack([unused, sparse.csr_array(limits)]),
-        b_ub=np.zeros(96),
-        A_eq=sparse.hstack([supply, sparse.csr_array(np.hstack([-hours, hours, 0 * one]))]),
-        b_eq=day.load_mw,
-        bounds=np.c_[np.zeros(costs.size + 49), np.r_[sizes.ravel(), np.full(49, np.inf)]],
-    )
-    assert economy_of(day, frozenset()).free_entry_mw == pytest.approx(answer.x[-1], rel=1e-4)
+    best_mw = total_cost(setup.day, None).x[-1]
+    assert economy_of(setup.day, frozenset()).free_entry_mw == pytest.approx(best_mw, rel=1e-4)
 
 
 def test_the_best_response_beats_every_other_lease():
@@ -59,6 +36,7 @@ def test_the_best_response_beats_every_other_lease():
         others_mw, leases = rng.uniform(0, 250), np.arange(0, 400, 0.1)
         profits = leases * np.interp(others_mw + leases, curve.installed_mw, curve.profit_per_mw)
         assert curve.best_response(others_mw)[1] == pytest.approx(profits.max(), abs=1e-9)
+        assert curve.best_response(others_mw, 20, 50)[1] == pytest.approx(profits[200:501].max(), abs=1e-9)
 
 
 def test_gains_add_up_to_the_fall_in_total_cost(classroom):
@@ -92,20 +70,38 @@ def test_a_practice_battery_trades_at_its_two_prices(classroom):
     assert outcome.plays[2].profit == 0
 
 
+@pytest.mark.parametrize("day", [1, 2])
+def test_no_pair_of_prices_beats_the_best_two_and_they_earn_it_in_the_auction(classroom, day):
+    """Thirty teams try their luck, and one is told the best prices. The market is too large for them to move."""
+    room, rng = classroom("practice,practice,entry", names=[f"T{n}" for n in range(30)]), np.random.default_rng(day)
+    for _ in range(day):
+        room.move()
+        for name in room.tokens:
+            room.decide(name, **dict(zip(("buy_below", "sell_above"), sorted(rng.uniform(20, 210, 2)), strict=True)))
+        view = room.move()
+    best = np.dot(view["price"], view["best_net_mw"])
+    assert max(play.profit for play in room.game.played[-1].plays.values()) <= best * (1 + 1e-5)
+    room.move("undo")
+    room.decide("T0", buy_below=view["best_prices"][0], sell_above=view["best_prices"][1])
+    room.move()
+    assert room.view("T0")["play"]["profit"] == pytest.approx(view["best_profit"], rel=0.02)
+
+
 @pytest.mark.parametrize("shock", ["solar", "gas", "batteries"])
 def test_each_shock_makes_room_for_more_batteries(setup, shock):
     assert Economy(shocked(setup.day, [shock])).free_entry_mw > 1.15 * 50
 
 
-def end_of(setup, teams, seed=0):
-    recipe = setup.recipe.model_copy(update={"seed": seed})
+def end_of(setup, teams, seed=0, rules="steady"):
+    recipe = setup.recipe.model_copy(update={"seed": seed, "rules": rules})
     game = play_with_bots(setup.model_copy(update={"recipe": recipe}), teams)
     return game, game.entries[12]
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_twelve_bots_end_near_free_entry_and_far_above_monopoly(setup, seed):
-    game, end = end_of(setup, 12, seed)
+@pytest.mark.parametrize("rules", ["steady", "cobweb"])
+@pytest.mark.parametrize("seed", range(4))
+def test_twelve_bots_end_near_free_entry_and_far_above_monopoly(setup, seed, rules):
+    game, end = end_of(setup, 12, seed, rules)
     assert end.installed_mw == pytest.approx(end.free_entry_mw, rel=0.15)
     assert end.monopoly_mw < 0.7 * end.free_entry_mw
     assert game.entries[10].battery_gain > 2 * end.battery_gain  # the cartel pays until the outsiders come

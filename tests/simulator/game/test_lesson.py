@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from simulator.game import lesson, roster
+from simulator.game import phases, roster
 from simulator.game.records import Choice
 from simulator.game.refusal import Refusal
 
@@ -39,7 +39,7 @@ def test_a_decision_that_races_the_close_is_counted_or_refused(classroom):
     def race(team):
         start.wait()
         if team == 0:
-            return room.host.apply(lambda game, now: lesson.advance(game, step, now))
+            return room.host.apply(lambda game, now: phases.advance(game, step, now))
         try:
             room.host.apply(lambda game, now: roster.decide(game, team, 1, Choice(mw=team), "phone"))
         except Refusal as refusal:
@@ -171,7 +171,7 @@ def test_the_cartels_result_names_who_leased_more_than_the_share_that_was_posted
         room.decide(name, mw=mw)
     view = room.move()
     over = [{"name": "D", "mw": 50}, {"name": "B", "mw": 40}]
-    assert view["cartel"] == {"quota_mw": quota_mw, "teams": 4, "over": over}
+    assert view["cartel"].items() >= {"quota_mw": quota_mw, "teams": 4, "over": over}.items()
     assert [team["profit"] for team in view["roster"]] == [room.view(name)["play"]["profit"] for name in "ABCD"]
     room.move()
     assert room.move()["cartel"] is None

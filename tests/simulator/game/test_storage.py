@@ -2,15 +2,18 @@ import sqlite3
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from markets.errors import InputError
-from simulator.game import lesson
-from simulator.game.server import PLAIN, open_game
+from simulator.game import export, phases, roster
+from simulator.game.host import recipe_of
+from simulator.game.server import open_game
 from simulator.game.storage import Database
 from simulator.progress import silent
 
 FORMAT_1 = Path(__file__).with_name("format-1.sql")
+PLAIN = recipe_of()
 
 
 def run_sql(path, script):
@@ -50,7 +53,7 @@ def test_a_game_of_format_1_resumes_paused_and_plays_on(saved):
         host, news = open_game(PLAIN, saved, False, silent, stack)
         assert "in round 3, with 3 teams" in news[0]
         assert (host.game.setup.pin, host.game.stage.paused_seconds) == ("123456", 30)
-        game = host.apply(lambda game, now: lesson.advance(game, game.stage.step, now))
+        game = host.apply(lambda game, now: phases.advance(game, game.stage.step, now))
     assert [entry.installed_mw for entry in game.entries.values()] == [30, 45]
     assert [team.name for team in game.players] == ["Amps", "Ohms", "Watts"]
 
@@ -64,9 +67,63 @@ def test_a_new_game_keeps_the_old_one_whole(saved):
     assert host.game.teams == {}
 
 
-def test_options_that_contradict_the_saved_game_are_refused(saved):
-    with ExitStack() as stack, pytest.raises(InputError, match=r"different --seed.*--new"):
-        open_game(PLAIN.model_copy(update={"seed": 5}), saved, False, silent, stack)
+@pytest.mark.parametrize("option", [{"seed": 5}, {"rules": "steady"}, {"lesson": "auction"}, {"rounds": "entry"}])
+def test_options_that_contradict_the_saved_game_are_refused(saved, option):
+    with ExitStack() as stack, pytest.raises(InputError, match=rf"different --{next(iter(option))}.*--new"):
+        open_game(recipe_of(**option), saved, False, silent, stack)
+
+
+def resumed(path, dump, stack):
+    run_sql(path, FORMAT_1.with_name(dump).read_text(encoding="utf-8"))
+    return open_game(PLAIN, path, False, silent, stack)[0]
+
+
+def version(path):
+    return int.from_bytes(path.read_bytes()[60:64])
+
+
+def test_a_game_of_format_1_plays_on_as_the_release_played_it(tmp_path):
+    """The two dumps are one game. Its leases jump as no steady rule allows, and its bots must choose as they did."""
+    with ExitStack() as stack:
+        finished = resumed(tmp_path / "finished.db", "format-1-finished.sql", stack).game
+        host = resumed(tmp_path / "open.db", "format-1-open.sql", stack)
+        while host.game.stage.slide < 3:
+            for (number, team), sent in finished.decisions.items():
+                if (number, "open") == (host.game.stage.round, host.game.stage.phase):
+                    host.apply(lambda game, now, t=team, s=sent: roster.decide(game, t, s.round, s.choice, "phone"))
+            host.apply(lambda game, now: phases.advance(game, game.stage.step, now))
+    pd.testing.assert_frame_equal(export.results(host.game), export.results(finished), rtol=1e-6)
+    with closing(Database(tmp_path / "open.db")) as database:
+        assert version(database.path) == 2 and records(database.game) == records(host.game)
+        assert database.game.setup.recipe.rules == "cobweb"
+
+
+def test_a_finished_game_of_format_1_shows_its_debrief_and_is_left_as_it_was(tmp_path):
+    with ExitStack() as stack:
+        game = resumed(tmp_path / "game.db", "format-1-finished.sql", stack).game
+        assert "cobweb" in export.debrief_html(game)
+    profits = export.results(game).groupby("team")["profit"].sum()
+    assert {game.teams[team].name: score for team, score in game.scores.items()} == pytest.approx(dict(profits))
+    assert (len(profits), len(game.ranks), version(tmp_path / "game.db")) == (7, 3, 1)
+
+
+def test_a_finished_game_offers_a_new_class_and_is_kept_whole(auction, tmp_path):
+    with closing(Database(tmp_path / "game.db")) as database:
+        room = auction("offer", database=database)
+        room.play(A=[31, 56, 200])
+        assert room.teach("new_class").status_code == 409
+        room.move()
+        finished, view = room.game, room.teach("new_class").json()
+        assert (view["phase"], view["teams"], view["lesson"]) == ("lobby", 0, "auction")
+        assert (
+            room.get("team", room.tokens["A"]).status_code
+            == room.join("D", finished.setup.class_key).status_code
+            == 401
+        )
+        assert room.teach("new_class").status_code == 409 and room.join("D", view["pin"]).is_success
+    with ExitStack() as stack:
+        for path, game in ((Path(view["kept_as"]), finished), (database.path, room.game)):
+            assert records(open_game(PLAIN, path, False, silent, stack)[0].game) == records(game)
 
 
 def replace_with_a_foreign_database(path):
@@ -75,7 +132,7 @@ def replace_with_a_foreign_database(path):
 
 
 HARMS = {
-    "has format 2": lambda path: run_sql(path, "PRAGMA user_version = 2"),
+    "has format 3": lambda path: run_sql(path, "PRAGMA user_version = 3"),
     "not a flatspread game": replace_with_a_foreign_database,
     "is not a flatspread game": lambda path: path.write_text("my notes", encoding="utf-8"),
     "damaged": lambda path: path.write_bytes(path.read_bytes()[:5000]),

@@ -3,10 +3,10 @@
 from typing import Any
 
 from simulator.game import roster
+from simulator.game.lessons import lesson_of
 from simulator.game.records import Record, Stage
-from simulator.game.refusal import Refusal
-from simulator.game.rounds import SCRIPTS, SLIDES, Shock
-from simulator.game.settling import settle
+from simulator.game.refusal import Refusal, invalid
+from simulator.game.rounds import SLIDES, Shock
 from simulator.game.state import Game
 
 EXTRA_SECONDS = 30.0
@@ -21,7 +21,7 @@ def advance(game: Game, step: int, now: float) -> list[Record]:
     if stage.phase == "open":
         return _close(game)
     if stage.phase == "debrief":
-        return [_moved(stage, slide=stage.slide + 1)] if stage.slide + 1 < len(SLIDES) else []
+        return [_moved(stage, slide=stage.slide + 1)] if stage.slide + 1 < SLIDES else []
     return _open_next(game, now) if stage.round < len(game.rounds) else finish(game, step)
 
 
@@ -29,9 +29,13 @@ def finish(game: Game, step: int) -> list[Record]:
     """Skip to the debrief. An open round is dropped."""
     if step != game.stage.step or game.stage.phase == "debrief":
         return []
-    if not game.entries:
-        raise Refusal("The debrief needs at least one round of leases.")
+    require_debrief(game)
     return [_moved(game.stage, phase="debrief", round=len(game.played), slide=0)]
+
+
+def require_debrief(game: Game) -> None:
+    if not game.counted:
+        raise Refusal("The debrief needs at least one round that is no practice.")
 
 
 def undo(game: Game, step: int) -> list[Record]:
@@ -66,10 +70,12 @@ def recover(game: Game, now: float) -> list[Record]:
 
 
 def shock(game: Game, name: Shock, on: bool, now: float) -> list[Record]:
-    """Start a shock in the open round of leases, or else in the next; or call it off before it has counted."""
-    stage, number = game.stage, game.next_lease_round
+    """Start a shock in the open round or the next, but not in practice; or call it off before it has counted."""
+    stage, number = game.stage, game.next_market_round
+    if name not in game.syllabus.shocks:
+        raise invalid(f"This lesson's shocks are {', '.join(game.syllabus.shocks)}.")
     if number is None:
-        raise Refusal("No round of leases is left for a shock.")
+        raise Refusal("No round is left for a shock.")
     if game.shock_starts.get(name, number) < number:
         raise Refusal("That shock has happened already, and it lasts.")
     shocks = {other: start for other, start in stage.shocks.items() if other != name} | ({name: number} if on else {})
@@ -80,18 +86,18 @@ def shock(game: Game, name: Shock, on: bool, now: float) -> list[Record]:
 
 
 def _open_next(game: Game, now: float) -> list[Record]:
-    """The market follows the size of the class until leases have been counted, and then stays as it is."""
+    """The market follows the size of the class until a round has been counted, and then stays as it is."""
     stage, number, teams = game.stage, game.stage.round + 1, sum(not team.enters_in for team in game.players)
     if stage.phase == "lobby" and teams < roster.MIN_TEAMS:
         raise Refusal(f"The game needs {roster.MIN_TEAMS} teams or more. Wait for them, or add bots.")
-    size = stage.size if game.entries else max(teams, roster.MIN_TEAMS)
+    size = stage.size if game.counted else max(teams, roster.MIN_TEAMS)
     kind = game.kind(number)
-    stage = _moved(stage, phase="open", round=number, size=size, ends_at=now + SCRIPTS[kind].seconds)
+    stage = _moved(stage, phase="open", round=number, size=size, ends_at=now + game.script(number).seconds)
     return [stage, *(roster.entrants(game.after([stage]), number) if kind == "entrants" else [])]
 
 
 def _close(game: Game) -> list[Record]:
-    return [settle(game), _moved(game.stage, phase="result")]
+    return [lesson_of(game).settle(game), _moved(game.stage, phase="result")]
 
 
 def _moved(stage: Stage, **changes: Any) -> Stage:
