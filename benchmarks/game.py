@@ -1,6 +1,6 @@
 """A whole lesson over loopback: 100 phones poll every second and send a decision in every round.
 
-    python benchmarks/game.py [SCENARIO]
+    python benchmarks/game.py [SCENARIO] [--lesson auction]
 
 Exits with 1 unless 95% of replies take under 200 ms, every round clears in under 1 s, every acknowledged decision is in
 the results after the server was killed and started again, and the server stays under 500 MB.
@@ -64,22 +64,31 @@ def running(database: Path) -> Iterator[tuple[psutil.Process, int, str, str]]:
             game.kill()
 
 
-def play_round(phone: Client, view: dict[str, Any], rng: random.Random) -> dict[str, float]:
+def play_round(phone: Client, view: dict[str, Any], rng: random.Random) -> dict[str, Any]:
     """Poll once a second, and decide after one of the polls. Return what was acknowledged."""
     prices = {"buy_below": rng.randint(40, 90), "sell_above": rng.randint(100, 200)}
-    choice: dict[str, float] = {**prices} if view["kind"] == "practice" else {"mw": rng.randint(10, 80)}
+    choice: dict[str, Any] = {**prices} if view["kind"] == "practice" else {"mw": rng.randint(10, 80)}
+    if view["lesson"] == "auction":
+        choice = {"offers": [plant["cost"] + rng.randint(0, 30) for plant in phone.ask("team")["plants"]]}
     moment = rng.randrange(POLLS_PER_ROUND)
     for poll in range(POLLS_PER_ROUND):
         time.sleep(1 if poll else rng.random())
         phone.ask("team")
         if poll == moment:
-            phone.ask("team", action="decide", round=view["round"], **choice)
+            taken = phone.ask("team", action="decide", round=view["round"], **choice)["decision"]
+            choice = {key: taken[key] for key in choice}  # a lease past a limit is taken at the limit
     return choice
 
 
 def poll_once(phone: Client, rng: random.Random) -> None:
     time.sleep(rng.random())
     phone.ask("team")
+
+
+def is_in(row: dict[str, str], choice: dict[str, Any]) -> bool:
+    if "offers" in choice:
+        return [float(cell) for column, cell in row.items() if column.startswith("offer_")] == choice["offers"]
+    return all(float(row["leased_mw" if key == "mw" else key] or "nan") == value for key, value in choice.items())
 
 
 def main() -> int:
@@ -103,10 +112,8 @@ def main() -> int:
             cpu_seconds = sum(server.cpu_times()[:2]) - cpu_before
         with running(Path(folder, "game.db")) as (_, port, _, secret):
             table = csv.DictReader(Client(port, secret).ask("results.csv").splitlines())
-    rows = {(row["round"], row["team"]): row | {"mw": row["leased_mw"]} for row in table}
-    lost = sum(
-        any(float(rows[key][name] or "nan") != value for name, value in choice.items()) for key, choice in sent.items()
-    )
+    rows = {(row["round"], row["team"]): row for row in table}
+    lost = sum(not is_in(rows[key], choice) for key, choice in sent.items())
     replies_ms = 1000 * np.concatenate([phone.seconds for phone in phones])
     median_ms, most_ms = np.percentile(replies_ms, [50, 95])
     print(f"{len(replies_ms):,} replies: median {median_ms:.1f} ms, 95% under {most_ms:.1f} ms")

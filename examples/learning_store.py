@@ -21,10 +21,10 @@ def profit(env: simulator.StorageEnv, weights: np.ndarray) -> float:
 
 if __name__ == "__main__":
     past = simulator.StorageEnv(
-        scenarios.load("default", {"market.since": "2030-05-01", "market.until": "2030-05-21"}), "pumped_hydro"
+        scenarios.load("default", {"market.since": "2030-04-15", "market.until": "2030-05-31"}), "pumped_hydro"
     )
     rng, mean, spread = np.random.default_rng(0), np.zeros(5), np.ones(5)
-    for _ in range(8):
+    for _ in range(10):
         best = sorted(rng.normal(mean, spread, (24, 5)), key=lambda weights: -profit(past, weights))[:6]
         mean, spread = np.mean(best, axis=0), np.std(best, axis=0) + 0.05
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from markets.assets import Floats, Plant
-from markets.errors import InputError
+from markets.errors import InputError, naming
 from markets.market import Market
 from scenarios import Scenario, synthetic
 from simulator.entry import search_for
@@ -25,7 +25,9 @@ class Days:
         market = replace(scenario.market, entrants=())
         if (hours := market.steps * market.step_hours) < HOURS - 1e-9:
             raise InputError(f"{scenario.source}: market.load covers {hours:g} hours, and the game needs a whole day.")
+        _refuse_what_the_game_lacks(scenario)
         self.battery = _battery(scenario.market)
+        self._currency = scenario.spec.market.currency
         model = MarketModel(market, policy="foresight", ready=False)
         outcome = search_for(model, scenario.spec.entry.max_rounds, progress).settle({})
         schedule = outcome.schedule
@@ -56,6 +58,7 @@ class Days:
             battery=self.battery,
             gas_above=0.0,
             date=self._date(number),
+            currency=self._currency,
         )
 
     def name(self, number: int) -> str:
@@ -96,6 +99,17 @@ class Days:
             renewable=plant.renewable,
             co2_t_per_mwh=plant.co2_t_per_mwh,
         )
+
+
+def _refuse_what_the_game_lacks(scenario: Scenario) -> None:
+    market, advice = scenario.market, "Take it out with --set KEY=none."
+    places = [f"services.{service.name}" for service in market.services]
+    places += [f"entrants.{unit.name}.tariff" for unit in market.entrants if unit.tariff]
+    places += [f'entrants.{unit.name}.hours = "free"' for unit in market.entrants if unit.investment.free_hours]
+    with naming(scenario.source):
+        market.refuse_offers("the game", advice)
+        if places:
+            raise InputError(f"the game cannot honour {', '.join(places[:5])}. {advice}")
 
 
 def _battery(market: Market) -> Battery:

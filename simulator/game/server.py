@@ -108,7 +108,8 @@ def _warm_up(game: Game) -> None:
     short = setup.recipe.model_copy(update={"rounds": lesson_of(game).warm_up})
     play_with_bots(setup.model_copy(update={"recipe": short}), 2)
     for number in range(max(game.stage.round, 1), len(game.rounds) + 1):
-        lesson_of(game).prepare(game.after([game.stage.model_copy(update={"round": number})]))
+        coming = game.after([game.stage.model_copy(update={"round": number})])
+        lesson_of(game).prepare(coming)
 
 
 def _open(path: Path, stack: ExitStack) -> Database:

@@ -26,6 +26,8 @@ from simulator.vintages.technology import Technology
 
 GAIN_TOLERANCE = 1e-5
 """The net present value that may be left, as a share of a vintage's cost."""
+STEERED_TOLERANCE = 5e-4
+"""The same after stores are held to one direction in more steps. Below it, the vintages are not sought again."""
 PATIENCE = 20
 """After this many blends the search stops, and the status says whether what is left matters."""
 
@@ -94,7 +96,10 @@ class Foresight:
             for index, (year, (start, directions)) in enumerate(zip(self._years, reviews, strict=True)):
                 if directions is not None:
                     year.allowed, year.planes, known[index] = directions, [], (known[index][0], start)
-            best, solved = self._descend(self._try(best.built_mw, known), 0.001 * self._peak_mw)
+            best, changed = self._try(best.built_mw, known), [directions is not None for _, directions in reviews]
+            solved = [new if is_new else old for (_, new), old, is_new in zip(best.years, solved, changed, strict=True)]
+            if self._left(best, solved) > STEERED_TOLERANCE:
+                best, solved = self._descend(best, 0.001 * self._peak_mw)
         raise NoAnswerError(BOTH_WAYS)
 
     def _descend(self, best: Round, radius_mw: float) -> tuple[Round, list[Solved]]:
@@ -107,9 +112,7 @@ class Foresight:
             if promised <= noise:
                 blends += 1
                 blended = self._each_year(Year.blended, [solved for _, solved in best.years], proposal.weights)
-                profits = np.array(self._each_year(Year.profit, blended)).T
-                left = max(map(Technology.gain_left, self._technologies, best.built_mw.T, profits))
-                if left <= GAIN_TOLERANCE or blends > PATIENCE:
+                if self._left(best, blended) <= GAIN_TOLERANCE or blends > PATIENCE:
                     return best, blended
             tried = self._try_towards(proposal, best)
             stride_mw = float(np.abs(standing(self._technologies, tried.built_mw - best.built_mw)).max())
@@ -123,6 +126,10 @@ class Foresight:
             if radius_mw > 1e6 * self._peak_mw:
                 raise NoAnswerError("entry never stops: more capacity keeps paying. Give the entrants a max_mw.")
         raise NoAnswerError(f"entry did not converge in {counted(self._max_rounds, 'round')}. Raise entry.max_rounds.")
+
+    def _left(self, best: Round, years: Sequence[Solved]) -> float:
+        profits = np.array(self._each_year(Year.profit, years)).T
+        return max(map(Technology.gain_left, self._technologies, best.built_mw.T, profits))
 
     def _noise(self, best: Round) -> float:
         """A difference in present cost that rounding could explain."""

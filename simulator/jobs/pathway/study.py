@@ -97,7 +97,10 @@ def pathway(
     summary = {"status": APPROXIMATE if doubts else BLENDED if blended else EQUILIBRIUM, **summary}
     summary["run"] = {"scenario": scenario.name, "version": __version__, **options}
     inputs = {
-        year: [*(notice for notice in each.notices if notice not in unread(each.spec)), *played.notices.get(year, ())]
+        year: [
+            *(notice for notice in each.notices if notice not in (*unread(each.spec), *each.doubts)),
+            *played.notices.get(year, ()),
+        ]
         for year, each in yearly.items()
     }
     return PathwayResult(

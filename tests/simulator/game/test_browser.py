@@ -2,15 +2,17 @@
 
 import csv
 import os
+import socket
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.simulator.game.live import Server
+from tests.simulator.game.live import Server, proxy
 
 NAMES = ["Volt Vultures", "<img src=x> & Co", "=Ωmega 電池"]
 ROUNDS = "practice,practice,entry,entry,entry,cartel,entrants"
-PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True, "is_mobile": True}
+PHONE = {"viewport": {"width": 320, "height": 568}, "has_touch": True, "is_mobile": True}
 
 
 expect.set_options(timeout=30_000)
@@ -20,7 +22,7 @@ class Room:
     def __init__(self, browser, server):
         self.browser, self.server, self.errors, self.pictures = browser, server, [], 0
         self.teacher = self.open(f"/teacher#{server.secret}", viewport={"width": 1280, "height": 800})
-        self.projector = self.open(f"/projector#{server.class_key}", viewport={"width": 1280, "height": 720})
+        self.projector = self.open(f"/projector#{server.class_key}", viewport={"width": 1024, "height": 768})
         self.phones = [self.open(path, **PHONE) for path in (f"/#{server.class_key}", "/", "/")]
 
     def open(self, path, **device):
@@ -61,7 +63,9 @@ class Room:
         for view, page in (("teacher", self.teacher), ("projector", self.projector), ("phone", self.phones[0])):
             assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
             if folder := os.environ.get("FLATSPREAD_SCREENSHOTS"):
-                page.screenshot(path=Path(folder, f"{view}-{self.pictures:02}-{name}.png"))
+                page.screenshot(
+                    path=Path(folder, f"{self.server.folder.name[:24]}-{view}-{self.pictures:02}-{name}.png")
+                )
 
     def row(self, name):
         return self.teacher.locator("#roster tr", has_text=name)
@@ -79,13 +83,24 @@ def send(phone, **numbers):
     until(phone, "document.querySelector('form:not([hidden]) .status').textContent.startsWith('✓ Sent')")
 
 
-def join(room):
+def assert_uncovered(phone, *controls):
+    """With no scrolling, a finger on the middle of each control lands on it."""
+    phone.evaluate("scrollTo(0, 0)")
+    on_top = """(it) => {
+        const box = it.getBoundingClientRect();
+        return document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2) === it;
+    }"""
+    for control in controls:
+        assert phone.locator(control).evaluate(on_top), control
+
+
+def join(room, predictions=("Rise", "Stay about", "about nothing")):
     expect(room.phones[0].locator("#name")).to_be_focused()
     room.look("empty")
     room.phones[1].fill("#pin", "000000")
     room.phones[1].keyboard.press("Enter")
     expect(room.phones[1].locator("#join-status")).to_contain_text("not the PIN")
-    for phone, name, prediction in zip(room.phones, NAMES, ("Rise", "Stay about", "about nothing"), strict=True):
+    for phone, name, prediction in zip(room.phones, NAMES, predictions, strict=True):
         if phone is not room.phones[0]:
             phone.fill("#pin", room.server.pin)
         phone.fill("#name", name)
@@ -111,7 +126,7 @@ def practise(room):
     expect(room.projector.locator("#figures")).to_contain_text("3 of 3")
     room.look("practice")
     room.advance("Round 1 of 7 · result")
-    expect(room.phones[0].locator("#lesson")).to_contain_text("% of the best possible")
+    expect(room.phones[0].locator("#lesson")).to_contain_text("It was best to buy below")
     room.look("practice-result")
     room.advance("Round 2 of 7")
     expect(room.phones[0].locator("#buy")).to_have_value("50")
@@ -150,7 +165,7 @@ def lease_by_keyboard_and_on_paper(room):
     expect(first.locator("#lease-status")).to_contain_text("15 MW")
 
     second.fill("#mw", "2")
-    room.row(NAMES[2]).locator("[name=mw]").fill("30")
+    room.row(NAMES[2]).locator(".typed:visible").fill("30")
     room.phones[0].evaluate("link.send({action: 'decide', round: 3, mw: 15})")
     room.teacher.evaluate("command({action: 'pause'})")
     room.catch_up()
@@ -187,7 +202,7 @@ def survive_a_crash(room):
     room.press("#undo", "Enter", "Round 4 of 7")
     room.teacher.keyboard.press("t")
     expect(room.teacher.locator("#clock")).to_have_text("Paused 1:00")
-    room.row(NAMES[1]).locator("[name=mw]").fill("75")  # from paper, and Enter is forgotten
+    room.row(NAMES[1]).locator(".typed:visible").fill("75")  # from paper, and Enter is forgotten
     room.advance("Round 4 of 7 · result")
     expect(room.projector.locator("#figures")).to_contain_text("175 MW")
     room.look("glut")
@@ -219,8 +234,7 @@ def play_to_the_end(room):
         for phone in room.phones:
             send(phone, mw=mw)
         room.phones[0].evaluate("scrollTo(0, 0)")
-        box, button = (room.phones[0].locator(part).bounding_box() for part in ("#mw", "#lease .send"))
-        assert box["y"] + box["height"] <= button["y"]
+        assert_uncovered(room.phones[0], "#mw", "#mw-slider")
         room.look(name)
         room.advance(f"Round {number} of 7 · result")
         expect(room.projector.locator("#leading")).to_contain_text("Over the share" if name == "cartel" else "the lead")
@@ -240,14 +254,14 @@ def take_home(room, folder):
     assert [float(row["leased_mw"]) for row in rows if row["round"] == "3"] == [15, 25, 30]
     page = room.browser.new_context(offline=True).new_page()
     page.goto((folder / "debrief.html").as_uri())
-    expect(page.locator(".plot .dot")).to_have_count(5)
+    expect(page.locator(".plot .dot")).to_have_count(2 * 5)  # by round, and profit against MW
     expect(page.locator("td.name", has_text=NAMES[1])).to_have_count(1)
     if pictures := os.environ.get("FLATSPREAD_SCREENSHOTS"):
         page.screenshot(path=Path(pictures, "handout.png"), full_page=True)
 
 
 def test_a_teacher_a_projector_and_three_phones_play_a_whole_lesson(browser, tmp_path):
-    with Server(tmp_path, "--rounds", ROUNDS) as server:
+    with Server(tmp_path, "--rounds", ROUNDS, "--rules", "cobweb") as server:
         room = Room(browser, server)
         for part in (
             join,
@@ -260,4 +274,84 @@ def test_a_teacher_a_projector_and_three_phones_play_a_whole_lesson(browser, tmp
         ):
             part(room)
         take_home(room, tmp_path)
+    assert room.errors == []
+
+
+def debrief(room):
+    for _ in range(4):
+        room.advance("Debrief")
+        room.look("debrief")
+    expect(room.teacher.locator("#new-class")).to_be_visible()
+
+
+def test_the_steady_rules_in_a_browser(browser, tmp_path):
+    with Server(tmp_path, "--rounds", "entry,entry,cartel") as server:
+        room = Room(browser, server)
+        join(room)
+        first, second, third = room.phones
+        room.advance("Round 1 of 3")
+        send(first, mw="12,5")
+        expect(first.locator("#lease-status")).to_contain_text("12.5 MW")
+        send(second, mw=500)
+        expect(second.locator("#lease-status")).to_contain_text("15 MW")
+        room.catch_up()
+        expect(room.projector.locator("#figures")).to_contain_text("27.5 MW")
+        assert third.evaluate("link.view.slider.others_mw") == 27.5
+        assert_uncovered(third, "#mw", "#mw-slider")
+        room.look("entry")
+
+        server.kill()
+        third.fill("#mw", "5")
+        third.keyboard.press("Enter")
+        expect(third.locator("#lease-status")).to_contain_text("No answer")
+        server.start()
+        expect(third.locator("#lease-status")).not_to_contain_text("No answer")
+        for number, name in enumerate(("entry", "entry", "cartel"), start=1):
+            if number > 1:
+                room.advance(f"Round {number} of 3")
+                for phone, mw in zip(room.phones, (25, 40, 15), strict=True):
+                    send(phone, mw=mw)
+                assert_uncovered(first, "#mw", "#mw-slider")
+                room.look(name)
+            room.advance(f"Round {number} of 3 · result")
+            room.look(f"{name}-result")
+        debrief(room)
+
+        server.kill()
+        old_pin, server.options = server.pin, (*server.options, "--new")
+        server.start()
+        expect(room.teacher.locator("#locked")).to_be_visible()
+        expect(room.teacher.locator("#door")).not_to_contain_text(old_pin)
+    assert room.errors == []
+
+
+def test_the_auction_lesson_in_a_browser_behind_the_proxy_of_the_docs(browser, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    public = f"http://127.0.0.1:{port}/game"
+    with Server(tmp_path, "--lesson", "auction", "--public-url", public) as server, proxy(server, port):
+        room = Room(browser, server)
+        join(room, ("Its own", "The average", "The dearest"))
+        expect(room.projector.locator("body")).to_contain_text(f"127.0.0.1:{port}/game")
+        for number in range(1, 8):
+            room.advance(f"Round {number} of 7")
+            send(room.phones[0], **{"offer-2": 290})
+            assert_uncovered(room.phones[0], "#offer-0", "#offer-2-slider")
+            if number == 3:
+                server.kill()
+                expect(room.phones[0].locator("#offline")).to_be_visible()
+                server.start()
+                room.phones[0].reload()
+                expect(room.phones[0].locator("#offer-2")).to_have_value("290")
+            room.look("offer")
+            room.advance(f"Round {number} of 7 · result")
+            room.look("result")
+        debrief(room)
+
+        def guess(number):
+            forged = {"X-Forwarded-For": f"192.0.2.{number}"}
+            return client.post("/api/join", json={"pin": "wrong", "name": "x"}, headers=forged).status_code
+
+        with server.client() as client, ThreadPoolExecutor(60) as pool:
+            assert 429 in set(pool.map(guess, range(180)))
     assert room.errors == []

@@ -1,4 +1,5 @@
 import socket
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -85,3 +86,19 @@ def test_the_teacher_is_told_when_phones_cannot_join(setup, monkeypatch):
     with_interfaces(monkeypatch, lo="127.0.0.1")
     assert "No network was found" in "\n".join(directions(Game(setup), "0.0.0.0", 8000))
     assert "this computer only" in "\n".join(directions(Game(setup), "127.0.0.1", 8000))
+
+
+@pytest.mark.parametrize(("scenario", "key"), [("full-cast", "consumers."), ("reserves", "services.frequency")])
+@pytest.mark.parametrize("lesson", ["storage", "auction"])
+def test_what_the_game_cannot_honour_is_refused_by_name(flatspread, scenario, key, lesson):
+    finished = flatspread("game", scenario, "--lesson", lesson, "--rehearse", 2)
+    assert finished.status == 2
+    assert key in finished.err
+
+
+def test_a_scenarios_currency_labels_the_debrief(flatspread):
+    finished = flatspread(
+        "game", "one-day", "--set", "market.currency=CHF", "--rounds", "entry", "--rehearse", 2, "--out", "r"
+    )
+    assert finished.status == 0, finished.err
+    assert "CHF" in next(Path("r").glob("debrief*.html")).read_text(encoding="utf-8")

@@ -87,7 +87,8 @@ def test_bots_are_not_ranked_and_a_team_that_a_bot_helps_out_is(steady):
     room.play(A=5, B=10)
     room.teach("to_bot", team=1)
     room.play()
-    assert [(team["rank"], team["name"]) for team in room.wall()["standings"]] == [(1, "A"), (2, "B"), (3, "C")]
+    by_score = sorted("ABC", key=lambda name: -room.view(name)["score"])
+    assert [(team["rank"], team["name"]) for team in room.wall()["standings"]] == list(enumerate(by_score, start=1))
     assert (room.view("C")["rank"], room.view("C")["ranked"], room.view("C")["teams"]) == (3, 3, 8)
 
 
