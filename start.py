@@ -5,6 +5,8 @@ python start.py test         run the tests; further arguments go to pytest
 python start.py game         any other flatspread command
 """
 
+from __future__ import annotations  # so that an older Python gets as far as the message
+
 import hashlib
 import os
 import subprocess
@@ -16,15 +18,23 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
+def runs(*arguments: str) -> bool:
+    """An environment stops working when the Python that made it is removed or upgraded."""
+    try:
+        return subprocess.run([PYTHON, *arguments], capture_output=True).returncode == 0
+    except OSError:
+        return False
+
+
 def set_up(extras: str) -> None:
     """Install the project with these extras, unless that was done for this `pyproject.toml` in this folder."""
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
     stamp = ENVIRONMENT / f"flatspread{extras}.installed"
-    if stamp.is_file() and stamp.read_text(encoding="utf-8") == wanted:
+    if runs("-c", "") and stamp.is_file() and stamp.read_text(encoding="utf-8") == wanted:
         return
     print(f"Setting up {ENVIRONMENT}. This takes a minute or two, once.", file=sys.stderr, flush=True)
-    has_pip = PYTHON.is_file() and subprocess.run([PYTHON, "-m", "pip", "-V"], capture_output=True).returncode == 0
-    if not has_pip and subprocess.call([sys.executable, "-m", "venv", ENVIRONMENT], stdout=sys.stderr):
+    afresh = [sys.executable, "-m", "venv", "--clear", ENVIRONMENT]
+    if not runs("-m", "pip", "-V") and subprocess.call(afresh, stdout=sys.stderr):
         sys.exit("Could not make a virtual environment. On Debian or Ubuntu, install python3-venv.")
     if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "-e", f".{extras}"], cwd=ROOT, stdout=sys.stderr):
         sys.exit("Could not install the dependencies; pip's message is above.")
@@ -38,7 +48,7 @@ def main(arguments: list[str]) -> int:
         set_up("[test]")
         return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", *arguments[1:]], cwd=ROOT)
     set_up("")
-    return subprocess.call([PYTHON, "-m", "simulator", *(arguments or ["run"])])
+    return subprocess.call([PYTHON, "-P", "-m", "simulator", *(arguments or ["run"])])
 
 
 if __name__ == "__main__":

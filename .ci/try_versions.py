@@ -23,6 +23,6 @@ def passes(python: str, pins: list[str]) -> bool:
 
 if __name__ == "__main__":
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
-    lowest = [requirement.split(",")[0].replace(">=", "==") for requirement in declared]
+    lowest = [requirement.split(",")[0].replace(">=", "==") for requirement in declared if ";" not in requirement]
     results = [passes(sys.executable, lowest), *(passes(python, []) for python in sys.argv[1:])]
     sys.exit(not all(results))

@@ -171,6 +171,8 @@ def _check_series(spec: ScenarioFile, wanted: Sources, timeline: Timeline) -> No
     _check_limit(timeline.steps, limits.MAX_STEPS, "steps")
     bidders = len(spec.generators) + len(spec.consumers) + len(spec.traders)
     _check_limit(timeline.steps * (bidders + stores), limits.MAX_AGENT_STEPS, "steps × agents")
+    blocks = sum(table.blocks for table in (*spec.generators, *spec.consumers))
+    _check_limit(timeline.steps * blocks, limits.MAX_BLOCK_STEPS, "steps × blocks")
     _check_limit(timeline.steps * stores, limits.MAX_STORE_STEPS, "steps × stores")
     check_ranges(wanted, timeline)
 
@@ -182,7 +184,7 @@ def check_ranges(wanted: Sources, timeline: Timeline) -> None:
         values, (low, high) = timeline.values[key], ranges[quantity]
         outside = np.flatnonzero(~((values >= low) & (values <= high)))
         if len(outside):
-            value, file = values[outside[0]], getattr(source, "file", None)
+            value, file = values[outside[0]], getattr(source, "label", None)
             place = f" in step {outside[0] + 1}" if len(values) > 1 else ""
             bound = f"at least {low:g}" if value < low else f"at most {high:g}"
             place += f" of {file}" if file else ""

@@ -84,7 +84,7 @@ def _set(document: dict[str, Any], key: str, value: Any) -> None:
         table = table.setdefault(parent, {})
         if not isinstance(table, dict):
             whole = key.removesuffix(".file")
-            hint = f""" To read it from a file, write '{whole}={{file="NAME.csv"}}'.""" if last == "file" else ""
+            hint = f""" To read it from a file, write "{whole}={{file='NAME.csv'}}".""" if last == "file" else ""
             raise InputError(f"--set {key}: {parent} is a plain value here, not a table with a key {last!r}.{hint}")
     if remove:
         table[last] = None  # kept until the check, so that a misspelt key is still noticed

@@ -1,12 +1,20 @@
 """Read a TOML file as editors save it."""
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from markets.errors import InputError
 from scenarios import limits
+
+_SLIPS = {
+    r"^\s*(?:```|~~~)": "That line is a code fence, pasted along with the text: remove it.",
+    r"[\u00a0\u2000-\u200b\u202f\u3000\ufeff]": "That line has a no-break or invisible space: type plain spaces.",
+    r"[“”„‘’]": 'That line has curly quotation marks: type plain ones (").',
+    r'"[^"]*\\': "In TOML a backslash starts an escape: write a path with /, or put it in 'single quotes'.",
+}
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -23,9 +31,16 @@ def read_toml(path: Path) -> dict[str, Any]:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {line} is not UTF-8 text. Save the file as UTF-8.") from None
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        return tomllib.loads(text)
     except ValueError as error:
-        raise InputError(f"{path}: is not valid TOML: {error}.") from None
+        raise InputError(f"{path}: is not valid TOML: {error}.{_likely_cause(text, str(error))}") from None
     except RecursionError:
         raise InputError(f"{path}: its lists or tables are nested too deeply.") from None
+
+
+def _likely_cause(text: str, error: str) -> str:
+    lines, place = text.split("\n"), re.search(r"at line (\d+)", error)
+    line = lines[int(place[1]) - 1 if place else -1][:2000]
+    return next((f" {cause}" for sign, cause in _SLIPS.items() if re.search(sign, line)), "")

@@ -6,6 +6,7 @@ The names in `__all__` load on first use, so that a command imports only what it
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from simulator import shadowing
 from simulator.version import __version__
 
 if TYPE_CHECKING:
@@ -69,7 +70,8 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if name in ("MarketModel", "compare", "pathway", "rehearse", "run"):
         import mesa  # noqa: F401 (it inspects the call stack as it loads, which is slow from deep inside other imports)
-    return getattr(import_module(_HOMES[name]), name)
+    with shadowing.explained():
+        return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -8,12 +8,13 @@ import errno
 import gc
 import sys
 from importlib import import_module
-from typing import Annotated
+from itertools import pairwise
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
-from markets.errors import InputError, NoAnswerError
-from simulator.output import terminal
+from simulator import shadowing
 from simulator.version import __version__
 
 COMMANDS = {
@@ -34,9 +35,30 @@ COMMANDS = {
 }
 """Each command's folder, whose `command.py` has a function of the command's name."""
 
+
+class Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Of an option that is given twice and takes one value, the parser would keep the last in silence."""
+        pairs = [word.split("=", 1) if "=" in word else [word, after] for word, after in pairwise([*args, ""])]
+        for option in self.params:
+            values = {value for flag, value in pairs if flag in option.opts and flag.startswith("--")}
+            if len(values) > 1 and not (option.multiple or getattr(option, "is_flag", False)):
+                ctx.fail(f"{option.opts[0]} takes one value, but is given {' and '.join(map(repr, sorted(values)))}.")
+        return super().parse_args(ctx, args)
+
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for name, folder in COMMANDS.items():
-    app.command(name)(getattr(import_module(f"simulator.{folder}.command"), name))
+try:
+    with shadowing.explained():
+        from markets.errors import InputError, NoAnswerError
+        from simulator.output import terminal
+
+        for name, folder in COMMANDS.items():
+            function = getattr(import_module(f"simulator.{folder}.command"), name)
+            app.command(name, cls=Command, short_help=function.__doc__.partition("\n")[0])(function)
+except shadowing.ShadowedError as shadowed:
+    print(f"Error: {shadowed}", file=sys.stderr)
+    sys.exit(2)
 
 
 def _print_version(wanted: bool) -> None:
@@ -60,14 +82,21 @@ def _collect_garbage_rarely() -> None:
     atexit.register(gc.freeze)
 
 
+def _is_interrupt(error: BaseException | None) -> bool:
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or _is_interrupt(error.__cause__ or error.__context__)
+    )
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit status: 0 done, 2 bad input, 3 no answer."""
     if arguments is None:
         _collect_garbage_rarely()
     terminal.tolerate_any_encoding()
     try:
-        app(arguments, prog_name="flatspread")
-    except InputError as error:
+        with shadowing.explained():
+            app(arguments, prog_name="flatspread")
+    except (InputError, shadowing.ShadowedError) as error:
         terminal.tell(f"Error: {error}")
         sys.exit(2)
     except NoAnswerError as error:
@@ -78,6 +107,10 @@ def main(arguments: list[str] | None = None) -> None:
             raise
         terminal.tell("Error: the output cannot be written, because the disk is full.")
         sys.exit(2)
+    except SystemError as error:  # Numba wraps a Ctrl-C that comes while a kernel hands back its result
+        if not _is_interrupt(error):
+            raise
+        sys.exit(130)
     except MemoryError:
         terminal.tell("No answer: this computer has too little memory for the job. Try fewer steps or agents.")
         sys.exit(3)

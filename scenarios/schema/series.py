@@ -21,13 +21,14 @@ def _day(value: Any) -> int | str:
     raise ValueError(f"must be a year, a month or a day, as 2024, 2024-03 or 2024-03-31, not {text[:60]!r}")
 
 
+Several = Annotated[list[str], Field(min_length=1, max_length=limits.MAX_DATA_FILES)]
 Day = Annotated[int | str, BeforeValidator(_day)]
 
 
 class SeriesFile(Table):
     """A series read from a data file."""
 
-    file: str = Field(description="Path of a CSV or `.xlsx` file, relative to the scenario.")
+    file: str | Several = Field(description="A data file, relative to the scenario; or a pattern, or a list of either.")
     column: str | None = Field(None, description="The column to read; needed where several hold numbers.")
     scale: Number = Field(1.0, description="A factor on every value.")
     where: dict[str, str | int] | str | list[str] | None = Field(
@@ -49,10 +50,20 @@ class SeriesFile(Table):
     )
     unit: str | None = Field(None, description="The column's unit, as `MW` or `MWh`, in place of the header's.")
     time_column: str | None = Field(None, description="The column of times or dates, where there are several.")
-    sheet: str | None = Field(None, description="The sheet of a workbook; needed where several hold data.")
+    sheet: str | Several | None = Field(None, description="Of a workbook: a sheet's name, a pattern, or a list.")
     encoding: str | None = Field(None, description="Of a file that is not UTF-8, UTF-16 or Windows-1252.")
     since: Day | None = Field(None, description="The first year, month or day to read, in local time.")
     until: Day | None = Field(None, description="The last year, month or day to read.")
+
+    @property
+    def files(self) -> list[str]:
+        return [self.file] if isinstance(self.file, str) else self.file
+
+    @property
+    def label(self) -> str:
+        """What messages call it."""
+        first, *others = self.files
+        return f"{first} and {len(others):,} more" if others else first
 
 
 class SeriesSynthetic(Table):

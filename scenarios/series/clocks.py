@@ -30,6 +30,10 @@ class Placing:
     length_s: Ints | None
     meaning: str
 
+    @property
+    def named_by_end(self) -> bool:
+        return self.meaning in ("the end of each step", "hours numbered from 1") and not np.any(self.after_s)
+
 
 class Clocks:
     """What the rows say of their time, before the order of day and month and the zone are settled."""
@@ -57,6 +61,14 @@ class Clocks:
         self.edge = edge or self._stated_edge()
         self.doubt: str | None = None
         self.rounding: str | None = None
+
+    @property
+    def is_numbered_from_one(self) -> bool:
+        return self._period is not None and bool(self._period.min() > 0)
+
+    @property
+    def counts_to_24(self) -> bool:
+        return self._period is not None and self.is_numbered_from_one and bool(self._period.max() >= 24)
 
     def _stated_edge(self) -> str | None:
         name = words(self._name)

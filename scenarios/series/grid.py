@@ -1,45 +1,33 @@
 """Lay rows out on evenly spaced steps: in order of time, once each, with NaN where there is none."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from markets.assets import Floats, Ints
 from markets.errors import InputError
 from scenarios import limits
-from scenarios.series.cells import Cells
-from scenarios.series.options import counted, option, quoted
+from scenarios.series.joined import Joined
+from scenarios.series.options import counted, option
 from scenarios.series.stamps import DAY_S
 from scenarios.series.steps import HOUR_S, durations_s, span, utc_text
 from scenarios.series.times import Times
+from scenarios.series.zones import Zone
 
 REPEATS = ("first", "last", "mean")
 
 
 class Grid:
-    """The finest step in a file, and the rows that fill each such step.
+    """The finest step in a series, and the rows that fill each such step."""
 
-    `advice` says what would tell two lines with the same time apart.
-    """
-
-    def __init__(
-        self,
-        times: Times,
-        dates: Cells,
-        filled: np.ndarray,
-        kept: np.ndarray,
-        repeats: str | None,
-        advice: Callable[[tuple[int, int]], str],
-    ) -> None:
-        self._dates, self._repeats = dates, repeats
+    def __init__(self, times: Times, table: Joined, kept: np.ndarray, repeats: str | None) -> None:
+        self._table, self._repeats = table, repeats
         self.notices: list[str] = []
-        rows = self._possible_rows(times, filled & kept)
+        rows = self._possible_rows(times, table.filled & kept)
         rows = rows[kept[rows]]
         self._rows = rows[np.argsort(times.start_s[rows], kind="stable")]
         start_s = times.start_s[self._rows]
         self._firsts = np.flatnonzero(np.diff(start_s, prepend=start_s[0] - 1))
         if len(self._firsts) < len(rows):
-            self._report_repeats(start_s, advice)
+            self._report_repeats(start_s)
         rows, start_s = self._rows[self._firsts], start_s[self._firsts]
         length_s = durations_s(start_s, None if times.length_s is None else times.length_s[rows])
         self.start_s, self.step_s = int(start_s[0]), int(np.gcd.reduce(length_s))
@@ -49,7 +37,7 @@ class Grid:
         self._source = np.full((start_s[-1] + length_s[-1] - self.start_s) // self.step_s, -1)
         shift = np.repeat((start_s - self.start_s) // self.step_s - (ends - self._widths), self._widths)
         self._source[np.arange(ends[-1]) + shift] = np.repeat(np.arange(len(rows)), self._widths)
-        self.lines: Ints = np.where(self._source < 0, 0, dates.lines[rows][self._source])
+        self.lines: Ints = np.where(self._source < 0, 0, table.lines[rows][self._source])
 
     def spread(self, values: Floats, is_energy: bool) -> Floats:
         """The rows' values by step. A longer row's energy is shared among its steps; a power or price holds in each."""
@@ -72,24 +60,25 @@ class Grid:
         if len(impossible) and times.zone is not None:
             cause = f"is at a time that does not exist in {times.zone.name}, where the clocks go forward then."
             if self._repeats is None or times.skipped.all():
+                winter = _winter_offset(times.zone, int(times.start_s[impossible[0]]))
                 advice = (
-                    f"If the file ignores clock changes, give a fixed offset, as in {option('timezone', 'UTC+1')}. "
+                    f"If the file ignores clock changes, give a fixed offset, as in {option('timezone', winter)}. "
                     f"To leave out such rows, give {option('repeats', *REPEATS)}."
                 )
-                raise self._dates.fault(impossible[0], f"{cause} {advice}")
+                raise InputError(f"{self._table.date(impossible[0])} {cause} {advice}")
             self.notices.append(f"left out {counted(len(impossible), 'row')} in the hour that the clocks skip.")
         return np.flatnonzero(~times.skipped)
 
-    def _report_repeats(self, start_s: Ints, advice: Callable[[tuple[int, int]], str]) -> None:
+    def _report_repeats(self, start_s: Ints) -> None:
         count = len(start_s) - len(self._firsts)
         if self._repeats is not None:
             self.notices.append(f"{counted(count, 'row')} repeated a time, and the {self._repeats} value was kept.")
             return
         twin = int(np.argmax(np.diff(start_s) == 0))
-        one, other = (int(line) for line in self._dates.lines[self._rows[twin : twin + 2]])
+        where, advice = self._table.repeat(*self._rows[twin : twin + 2])
         raise InputError(
-            f"lines {one} and {other} are both for {utc_text(start_s[twin])} "
-            f"({counted(count, 'repeated time')} in all). {advice((one, other))}"
+            f"{where} are both for {utc_text(start_s[twin])} "
+            f"({counted(count, 'repeated time')} in all). {advice}"
             f"To keep one value for each time, give {option('repeats', *REPEATS)}."
         )
 
@@ -100,18 +89,26 @@ class Grid:
         stray = np.flatnonzero((distance < length_s[:-1]) | (distance % self.step_s != 0))
         if len(stray):
             cause = f"is {span(distance[stray[0]])} after the row before, off the step of {span(length_s[stray[0]])}."
-            raise self._dates.fault(rows[stray[0] + 1], f"{cause} Correct or remove the line.")
+            raise InputError(f"{self._table.date(rows[stray[0] + 1])} {cause} Correct or remove the line.")
         if (start_s[-1] + length_s[-1] - start_s[0]) // self.step_s > limits.MAX_STEPS:
             widest = int(np.argmax(distance))
             raise InputError(
                 f"from first to last it spans more than the limit of {limits.MAX_STEPS:,} steps. The widest jump is to "
-                f"{quoted(self._dates[rows[widest + 1]])} on line {self._dates.lines[rows[widest + 1]]}."
+                f"{self._table.date(rows[widest + 1])}."
             )
         changes = np.flatnonzero(np.diff(length_s)) + 1
         if len(changes) and not daily:
             first, again = changes[0], f", and {counted(len(changes) - 1, 'more time')}" if len(changes) > 1 else ""
             self.notices.append(
                 f"the step changes from {span(length_s[first - 1])} to {span(length_s[first])} at "
-                f"{utc_text(start_s[first])} (line {self._dates.lines[rows[first]]}){again}; "
+                f"{utc_text(start_s[first])} ({self._table.place(rows[first])}){again}; "
                 f"longer rows were split into steps of {span(self.step_s)}."
             )
+
+
+def _winter_offset(zone: Zone, forward_s: int) -> str:
+    """The offset of the zone before its clocks go forward at this time, as `UTC-7`."""
+    wall_s = np.array([forward_s - 2 * DAY_S])
+    minutes = int(wall_s[0] - zone.instants(wall_s)[0][0]) // 60
+    hours, rest = divmod(abs(minutes), 60)
+    return f"UTC{'-' if minutes < 0 else '+'}{hours}" + f":{rest:02}" * bool(rest) if minutes else "UTC"

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
@@ -25,6 +26,11 @@ class Kind(Enum):
     TEXT = auto()
 
 
+_HOUR_LABEL = re.compile(
+    r"(?:he|hour|hr|h|period|sp)?[ _]?(?P<number>\d{1,3} ?[abx*]?)|(?P<clock>\d\d?:\d\d(?::00)?(?: ?- ?\d\d?:\d\d)?)",
+    re.IGNORECASE,
+)
+_FEWEST_HOURS = 23
 _UNIT_ROW_WORDS = re.compile(
     r"[\[(].*[\])]|units?:?|einheit|he|h|hours?|string|number|date|[-ymdhs:/. t]+|local time"
     r"|[$€£]|eur|usd|gbp|p\.?u\.?",
@@ -44,6 +50,24 @@ def _kind_of_shape(shape: str) -> Kind:
         return Kind.NUMBER
     found = moments(shape)
     return Kind.TEXT if found is None else Kind.DATE if found[0].date else Kind.CLOCK
+
+
+def hour_labels(names: Sequence[str]) -> dict[int, str]:
+    """By column, the number or clock time in a name such as `HE 7`, if there are enough of those to make a day."""
+    hours = {}
+    for column, name in enumerate(names):
+        if quarter := re.fullmatch(r"H(\d\d?)Q([1-4])", name.strip()):
+            hours[column] = str(4 * int(quarter[1]) + int(quarter[2]) - 4)
+        elif label := _HOUR_LABEL.fullmatch(name.strip()):
+            hours[column] = label["number"] or label["clock"]
+    return hours if len(hours) >= _FEWEST_HOURS else {}
+
+
+def _counts_hours(cells: list[str]) -> bool:
+    """Whether this is a header that only numbers the hours, and so looks like a row of data."""
+    figures = [cell.strip() for cell in cells if kind_of(cell) is Kind.NUMBER]
+    counts = (list(map(str, range(first, first + len(figures)))) for first in (0, 1))
+    return len(figures) >= _FEWEST_HOURS and figures in counts and Kind.DATE not in map(kind_of, cells)
 
 
 def is_comment(cells: list[str]) -> bool:
@@ -104,6 +128,9 @@ def find_layout(head: list[Row]) -> Layout:
     if not any(cell.strip() for _, cells in rows for cell in cells):
         raise InputError("is empty.")
     kinds = [() if is_comment(cells) else tuple(map(kind_of, cells)) for _, cells in rows]
+    wide = next((row for row, each in enumerate(kinds) if each.count(Kind.NUMBER) >= _FEWEST_HOURS), None)
+    if wide is not None and _counts_hours(rows[wide][1]):
+        kinds[wide] = (Kind.TEXT,) * len(kinds[wide])
     first, data = _data_rows(kinds)
     above = [cells for _, cells in rows[:first] if any(cell.strip() for cell in cells)]
     width = Counter(len(kinds[row]) for row in data).most_common(1)[0][0]

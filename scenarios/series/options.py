@@ -1,12 +1,17 @@
 """The reader's options, and how a message names the one that settles a doubt."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
+
+import numpy as np
 
 from markets.errors import InputError
 
 MAX_LISTED = 20
+LINES_IN_A_PART = 1 << 32
+"""Where a series has several parts, a line's number also tells its part: part · this + line."""
 
 
 class ReadOptions(TypedDict, total=False):
@@ -22,11 +27,39 @@ class ReadOptions(TypedDict, total=False):
     stamps: Literal["start", "end"] | None
     unit: str | None
     time_column: str | None
-    sheet: str | None
+    sheet: str | list[str] | None
     encoding: str | None
     step_minutes: float | None
     since: int | str | date | None
     until: int | str | date | None
+
+
+class Files(os.PathLike[str]):
+    """Several files that are one series. Where one path is needed, as for a result's name, it is the first."""
+
+    def __init__(self, names: Iterable[str | os.PathLike[str]]) -> None:
+        self.names = [os.fspath(name) for name in names]
+
+    def __fspath__(self) -> str:
+        return self.names[0]
+
+    def __str__(self) -> str:
+        return f"{self.names[0]} and {len(self.names) - 1:,} more"
+
+
+DataPath = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+
+def as_path(given: Any) -> Any:
+    """A list of paths as one; anything else as it is."""
+    if isinstance(given, list | tuple) and given and all(isinstance(each, str | os.PathLike) for each in given):
+        return Files(given) if given[1:] else given[0]
+    return given
+
+
+def place(line: int | np.integer, labels: Sequence[str]) -> str:
+    part, number = divmod(int(line), LINES_IN_A_PART)
+    return f"line {number} of {labels[part]}" if labels[1:] else f"line {number}"
 
 
 def option(key: str, *choices: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from markets.assets import Floats, Ints
 from markets.errors import InputError
-from scenarios.series.options import counted, option, quoted
+from scenarios.series.options import counted, option, place, quoted
 from scenarios.series.span import Span, Window
 from scenarios.series.steps import HOUR_S, utc_text
 
@@ -48,6 +48,8 @@ class Reading:
     notices: tuple[str, ...] = ()
     window: Window | None = None
     """The instants of the span that all series were asked to keep to."""
+    labels: tuple[str, ...] = ()
+    """Of the files and sheets that `lines` count through."""
 
     def gaps(self) -> list[tuple[int, int]]:
         """The first step and the length of each run of steps with no value."""
@@ -83,12 +85,12 @@ class Reading:
         first, length = gaps[0]
         before = self.lines[:first][self.lines[:first] > 0]
         if self.lines[first]:
-            place = f"line {self.lines[first]}: column {quoted(self.column)} is blank"
+            where = f"{place(self.lines[first], self.labels)}: column {quoted(self.column)} is blank"
         else:
-            place = f"{f'after line {before[-1]}: ' if len(before) else ''}there is no row"
+            where = f"{f'after {place(before[-1], self.labels)}: ' if len(before) else ''}there is no row"
         when = f"at {self.time_of(first)}" if self.start_s is not None else f"in step {first + 1}"
         others = f", the first of {len(gaps):,} gaps ({sum(n for _, n in gaps):,} steps in all)" if gaps[1:] else ""
-        report = f"{self.file}: {place} {when}: a gap of {counted(length, 'step')}{others}."
+        report = f"{self.file}: {where} {when}: a gap of {counted(length, 'step')}{others}."
         if (
             self.dialect.timezone_source == "assumed"
             and not self.lines[first]

@@ -22,13 +22,17 @@ END = _any_of(r"(?:hour|interval|period|time|date)?end(?:ing|time|date)?(?:time)
 HOUR = _any_of(r"(?:delivery|opr|trading)?(?:hours?|hr)(?:ending|beginning)?|he|hb|h|heures?|stunde|hora|ora|uur")
 PERIOD = _any_of(r"\w*period[eo]?|sp|\w*interval|quarter|mtu|isp|ptu|slot")
 TIME = _any_of(r"\w*time\w*|\w*date|\w*stamp|datum|zeit\w*|uhrzeit|day|fecha|data|epoch|unix\w*|utc")
-_ASIDE = re.compile(r"publi|updat|creat|issue|modif|chang|revis|export|download|retriev|\brun\b")
+ASIDE = re.compile(r"publi|updat|creat|issue|modif|chang|revis|export|download|retriev|\brun\b")
 _FLAG = re.compile(r"dst|repeat|summer")
 _COUNTER = re.compile(r"#\d+|#|unnamed.*|index|id|no\.?|nr\.?|row|step|t|n")
 _MIDNIGHT = re.compile(r"[0:.]+(?: uhr)?|12[0:.]*\s?a\.?m\.?", re.IGNORECASE)
 _ONE_HOUR = re.compile(r"[a-z ]*\d+ ?[abx*]?")
 """As `HE 7`: such a column holds that hour's values."""
-_CALENDAR = ("year|jahr|yyyy", "month|monat|mm", "day|tag|dd")
+_CALENDAR = (
+    "year|yr|yyyy|jahr|année|año|ano",
+    "month|mo|mon|mm|monat|mois|mes",
+    "day|dy|dd|day of month|tag|jour|día|dia",
+)
 
 
 def words(name: str) -> str:
@@ -73,11 +77,11 @@ def time_columns(layout: Layout, chosen: str | None) -> TimeColumns:
     elif dates:
         date = max(dates, key=lambda column: _merit(layout, column, dates))
     elif calendar := _calendar(layout):
-        return TimeColumns(*calendar, **_time_of_day(layout, calendar))
+        return TimeColumns(*calendar, **time_of_day(layout, calendar))
     else:
         _refuse_unread_times(layout)
         return TimeColumns(clock=next((i for i, kind in enumerate(layout.kinds) if kind is Kind.CLOCK), None))
-    parts = {} if _has_clock(layout, date) else _time_of_day(layout, [date])
+    parts = {} if _has_clock(layout, date) else time_of_day(layout, [date])
     if not parts and not END.search(words(layout.names[date])):
         parts = {"end": _first(layout, END, [i for i in dates if i != date and _has_clock(layout, i)])}
     labels = [i for i, kind in enumerate(layout.kinds) if kind is Kind.TEXT]
@@ -131,7 +135,7 @@ def _merit(layout: Layout, column: int, dates: list[int]) -> tuple[bool, ...]:
     zones = zones_in(name) or zones_in(layout.units[column])
     exact = bool(first and (first[0].offset or first[0].abbreviation)) or any(zone.name == "UTC" for zone in zones)
     return (
-        not _ASIDE.search(words(name)),
+        not ASIDE.search(words(name)),
         2 * variety[column] >= max(variety.values()),
         _has_clock(layout, column),
         exact,
@@ -153,7 +157,7 @@ def _calendar(layout: Layout) -> list[int]:
     return [] if None in found else [column for column in found if column is not None]
 
 
-def _time_of_day(layout: Layout, taken: list[int]) -> dict[str, int | None]:
+def time_of_day(layout: Layout, taken: list[int]) -> dict[str, int | None]:
     clocks = [column for column, kind in enumerate(layout.kinds) if kind is Kind.CLOCK]
     whole = [i for i in range(len(layout.names)) if i not in taken and _whole_numbers(layout, i)]
     whole = [i for i in whole if not unit_in(layout.names[i]) and not _ONE_HOUR.fullmatch(words(layout.names[i]))]
@@ -165,7 +169,7 @@ def _time_of_day(layout: Layout, taken: list[int]) -> dict[str, int | None]:
     choices = ((PERIOD, finer), (HOUR, whole), (PERIOD, whole), (_any_of("time|zeit|uhrzeit"), whole))
     named = (_first(layout, name, columns) for name, columns in choices)
     period = next((column for column in named if column is not None), None)
-    if period is None and len(set(layout.cells(taken[-1]))) < len(layout.sample) / 2:
+    if period is None and taken and len(set(layout.cells(taken[-1]))) < len(layout.sample) / 2:
         period = next((column for column in whole if _counts(layout, column)), None)
     if period is None:
         return {}
@@ -185,6 +189,13 @@ def _counts(layout: Layout, column: int) -> bool:
 
 def _refuse_unread_times(layout: Layout) -> None:
     """A file whose times cannot be read is not a file without times."""
+    everything = list(range(len(layout.names)))
+    parts = [_first(layout, re.compile(f"^(?:{names})$"), everything) for names in _CALENDAR]
+    if len(named := [layout.names[column] for column in parts if column is not None]) > 1:
+        raise InputError(
+            f"has dates in the columns {listed(named)}, but those need a year, a month and a day, each as a number. "
+            "Complete them, or remove them to take the rows as they come."
+        )
     for column, kind in enumerate(layout.kinds):
         line, cell = layout.sample[0][0], layout.cells(column)[0][:200]
         timely = TIME.search(words(layout.names[column])) and len(re.findall(r"\d", cell)) > 3

@@ -1,10 +1,12 @@
 """Open a data file and take from it, in one pass, the columns and rows that are wanted."""
 
+import codecs
 import re
-import stat
 from array import array
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -17,52 +19,78 @@ from scenarios.series.cells import Cells, shape_of
 from scenarios.series.layout import Kind, find_layout, is_comment, kind_of
 from scenarios.series.options import conditions, counted, listed, option, quoted
 from scenarios.series.text import Row, TextFile
-from scenarios.series.workbook import Workbook
+from scenarios.series.workbook import Workbook, sheets_in
+from scenarios.series.xml_file import XmlFile
 
 _HEAD_ROWS = 400
 _HEAD_CELLS = 100_000
 _MAX_FOOTER_ROWS = 100
 _TOTAL = re.compile(r"(?:grand )?total|summ?e?|mean|average|avg|min(?:imum)?|max(?:imum)?|count", re.IGNORECASE)
+_SUMMARY = re.compile(rf"(?:{_TOTAL.pattern})(?: ?[(\[].*)?:?", re.IGNORECASE)
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "is an old .xls workbook, or one with a password. Save it as .xlsx or CSV.",
-    b"\x1f\x8b": "is a compressed (gzip) binary file. Unpack it first.",
     b"%PDF": "is a PDF, not a table. Export the data as CSV or .xlsx.",
-    b"<!do": "is a web page, not a table. The download may have failed.",
+    b"<!doctypehtml": "is a web page, not a table. The download may have failed.",
     b"<htm": "is a web page, not a table. The download may have failed.",
-    b"<?xm": "is XML, not a table. Export the data as CSV or .xlsx.",
     b'{"': "is JSON, not a table. Export the data as CSV or .xlsx.",
     b"[{": "is JSON, not a table. Export the data as CSV or .xlsx.",
 }
 
+Source = TextFile | Workbook | XmlFile
 
-def _open(path: Path, request: SeriesFile) -> TextFile | Workbook:
-    if not path.exists():
-        nearest = suggest(path.name, (other.name for other in islice(path.parent.glob("*"), 2000)))
-        raise InputError(f"no such file.{nearest if nearest.startswith(' Did') else ''}")
-    status = path.stat()
-    if not stat.S_ISREG(status.st_mode):
-        raise InputError(f"is {'a folder' if path.is_dir() else 'a pipe or device'}, not a data file.")
-    if status.st_size > limits.MAX_DATA_BYTES:
-        raise InputError(f"is past the limit of {limits.MAX_DATA_BYTES // 10**6} MB for a data file.")
+
+def sources_in(path: Path, request: SeriesFile) -> Sequence[Source]:
+    """A workbook has one for each sheet that is wanted."""
     with path.open("rb") as file:
         start = file.read(256)
-    if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return Workbook(path, request.sheet)
+    if start.startswith(b"PK\x03\x04"):
+        return sheets_in(path, [request.sheet] if isinstance(request.sheet, str) else request.sheet or [])
+    start = b"".join(start.removeprefix(codecs.BOM_UTF8).split()).lower()
     for opening, cause in _OTHER_FORMATS.items():
-        if b"".join(start.split()).lower().startswith(opening.lower()):
+        if start.startswith(opening.lower()):
             raise InputError(cause)
-    return TextFile(path, request.encoding, request.decimal)
+    if start.startswith((b"<?xml", b"<!doctype")) or (start.startswith(b"<") and b"xmlns" in start):
+        return [XmlFile(path)]
+    return [TextFile(path, request.encoding, request.decimal)]
 
 
 class Table:
-    def __init__(self, path: Path, request: SeriesFile) -> None:
-        self.source = _open(path, request)
+    def __init__(self, source: Source, request: SeriesFile) -> None:
+        self.source = source
+        self.row_name: str | None = None
+        """Of a table with the hours across: the series that was picked by its row."""
+        self._day: list[str] = []
         with closing(self.source.rows()) as rows:
             self.layout = find_layout(list(_head(rows)))
         self.conditions = [(self.layout.find(name), value) for name, value in conditions(request.where)]
         self.notices: list[str] = []
         self.empty_rows = 0
         self._check_width()
+
+    def add_date(self, day: str) -> None:
+        """Give every row this date, in a last column."""
+        layout, self._day = self.layout, [day]
+        columns = {"names": [*layout.names, "date"], "kinds": [*layout.kinds, Kind.DATE], "units": [*layout.units, ""]}
+        self.layout = replace(layout, sample=[(line, [*row, day]) for line, row in layout.sample], **columns)  # type: ignore[arg-type]
+        self.notices.append(f"has no column of dates, so all its values were taken for {quoted(day)}, from its title.")
+
+    def has_column(self, name: str) -> bool:
+        try:
+            self.layout.find(name)
+        except InputError:
+            return False
+        return True
+
+    def keep_rows_named(self, name: str) -> str:
+        """Keep the rows that have this label, in whichever column of labels. Returns it as the file spells it."""
+        labels = [column for column, kind in enumerate(self.layout.kinds) if kind is Kind.TEXT]
+        known = {label: column for column in labels for label in self.choices(column)}
+        for label, column in known.items():
+            if name.strip().casefold() in (label.casefold(), label.casefold().partition(" (")[0]):
+                self.conditions.append((column, label))
+                self.row_name = label
+                return label
+        raise InputError(f"has the hours across its columns, and no row named {quoted(name)}.{suggest(name, known)}")
 
     def take(self, columns: Iterable[int], key: int, time_of_day: int | None = None) -> dict[int, Cells]:
         """These columns of the rows that meet the conditions. A footer is known by its cell in the `key` column.
@@ -72,11 +100,12 @@ class Table:
         cells: dict[int, list[str]] = {column: [] for column in (0, key, *columns)}
         appends = [(column, texts.append) for column, texts in cells.items()]
         wanted = [(column, value.strip().casefold()) for column, value in self.conditions]
-        lines = array("q")
+        lines, tail = array("q"), deque[list[str]](maxlen=_MAX_FOOTER_ROWS)
         for line, row in self.rows():
             if wanted and not _meets(row, wanted):
                 continue
             lines.append(line)
+            tail.append(row)
             for column, append in appends:
                 append(row[column])
             if line > limits.MAX_STEPS and len(lines) > limits.MAX_STEPS + _MAX_FOOTER_ROWS:
@@ -88,15 +117,19 @@ class Table:
             raise self._nothing_matches()
         if time_of_day is not None and not wanted and _carry_down(cells[key], cells[time_of_day]):
             self.notices.append(f"an empty cell in column {quoted(self.layout.names[key])} took the date above it.")
-        count = self._rows_above_footer(cells, key, lines)
+        count = self._rows_above_footer(cells, key, lines, tail)
         kept = np.array(lines, np.int64)[:count]
         del appends
         return {column: Cells(self.layout.names[column], cells.pop(column)[:count], kept) for column in {*columns}}
 
     def rows(self) -> Iterator[Row]:
         """The rows from the first of the data on, each with a cell for every column."""
+        width = len(self.layout.names) - len(self._day)
+        return ((line, row[:width] + self._day) for line, row in self._rows(width)) if self._day else self._rows(width)
+
+    def _rows(self, width: int) -> Iterator[Row]:
         layout = self.layout
-        first_line, width = layout.first_line, len(layout.names)
+        first_line = layout.first_line
         openers = {"", *(cells[0] for cells in layout.preamble)}
         last: Row = (0, [])
         before, self.empty_rows, pending = last, 0, 0
@@ -112,15 +145,14 @@ class Table:
             if pending:
                 self.empty_rows, pending = self.empty_rows + pending, 0
             before, last = last, (line, row)
-            yield last if len(row) == width else (line, self._fitted(line, row))
+            yield last if len(row) == width else (line, self._fitted(line, row, width))
         if before[1] and self._is_cut_short(before[1], *last):
             raise InputError(
                 f"line {last[0]}: stops short, at {quoted(last[1][-1])}, so the file looks truncated. "
                 "Download it again, or remove the line."
             )
 
-    def _fitted(self, line: int, row: list[str]) -> list[str]:
-        width = len(self.layout.names)
+    def _fitted(self, line: int, row: list[str], width: int) -> list[str]:
         if _filled(row) > width and sum(kind_of(cell) is Kind.NUMBER for cell in row[width - 1 :]) > 1:
             raise InputError(
                 f"line {line}: has {_filled(row)} cells, but the table has {counted(width, 'column')}. "
@@ -156,11 +188,16 @@ class Table:
         comparable = open_ended and kind_of(row[column]) is Kind.NUMBER and kind_of(row[0]) is kind_of(before[0])
         return comparable and padded and decimals != {3} and _decimals(shape) < min(decimals)  # three may be thousands
 
-    def _rows_above_footer(self, cells: dict[int, list[str]], key: int, lines: "array[int]") -> int:
+    def _rows_above_footer(
+        self, cells: dict[int, list[str]], key: int, lines: "array[int]", tail: Sequence[list[str]]
+    ) -> int:
         kinds, count = self.layout.kinds, len(lines)
 
         def is_footer(row: int) -> bool:
             label, cell = cells[0][row].strip(), cells[key][row].strip()
+            whole = zip(tail[row - len(lines)], kinds, strict=False)
+            if any(kind is not Kind.TEXT and _SUMMARY.fullmatch(text.strip()) for text, kind in whole):
+                return True
             if kinds[key] is Kind.DATE:  # a broken time beside a number is a fault, not a footer
                 figures = any(kind_of(texts[row]) is Kind.NUMBER for i, texts in cells.items() if i != key)
                 return kind_of(cell) is not Kind.DATE and not (figures and (cell[:1].isdigit() or label == cell == ""))

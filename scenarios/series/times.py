@@ -1,7 +1,6 @@
 """Place each row in time: settle the order of day and month, the zone, and the hours of the clock changes."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -58,16 +57,26 @@ class Times:
         return int(faults), int(np.ptp(self.start_s))
 
 
+def proven_order(stamps: Stamps) -> str | None:
+    """The order of day and month, where a figure above 12 shows it."""
+    above = [bool((figures[stamps.unordered] > 12).any()) for figures in (stamps.day, stamps.month)]
+    return ORDERS[above[1]] if sum(above) == 1 else None
+
+
 def read_times(
-    cells: Mapping[int, Cells], roles: TimeColumns, layout: Layout, request: SeriesFile, filled: np.ndarray
+    clocks: Clocks,
+    flag: Cells | None,
+    roles: TimeColumns,
+    layout: Layout,
+    request: SeriesFile,
+    filled: np.ndarray,
+    order_elsewhere: str | None,
 ) -> Times:
     """Try each reading that the file allows, and take the one in which its rows fit best. `filled` rows have values."""
-    clocks = Clocks(cells, roles, request.stamps)
     zones, source, notices = _zones(clocks.stamps, roles, layout, request)
-    flag = None if roles.flag is None else cells[roles.flag]
     readings = {
         order: _best([_in_zone(clocks, days, zone, flag, filled) for zone in zones], filled, by_span=False)
-        for order, days in _days(clocks.stamps, request.date_order, _heading(roles, layout)).items()
+        for order, days in _days(clocks.stamps, request.date_order or order_elsewhere, _heading(roles, layout)).items()
     }
     if len(readings) > 1 and len({times.misfit(filled) for times in readings.values()}) == 1:
         row = int(np.argmax(clocks.stamps.unordered & (clocks.stamps.day != clocks.stamps.month)))
@@ -152,6 +161,11 @@ def _place(placing: Placing, stamps: Stamps, zone: Zone | None, flag: Cells | No
     if (doubtful := np.flatnonzero((later != start) & ~stated)).size:
         second = doubtful[_is_second(doubtful, wall, stamps.fold, flag)]
         start[second] = later[second]
+    if skipped.any() and placing.named_by_end and length is not None:
+        # Some files call the hour before the clocks go forward by its end on the new clock.
+        end, _, end_skipped = clock.instants(wall + length)
+        moved = skipped & ~end_skipped & ~np.isin(end - length, start[~skipped])
+        start, skipped = np.where(moved, end - length, start), skipped & ~moved
     if placing.meaning == "days":
         length = (clock.instants(wall + DAY_S)[0] - clock.instants(wall)[0]).astype(np.int64)
         skipped[:] = False

@@ -1,27 +1,25 @@
 """A column's values and unit, with the rest of the table as evidence where the column alone leaves doubt."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from markets.assets import Floats, Ints
-from markets.errors import InputError
 from scenarios.series import numbers
 from scenarios.series.cells import Cells
 from scenarios.series.layout import Kind
-from scenarios.series.options import option, quoted
+from scenarios.series.options import option, place, quoted
 from scenarios.series.table import Table
 from scenarios.series.units import unit_in
 
 MISSING_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, 99999, 999999)
 
 
-def values_of(table: Table, cells: Cells, decimal: str | None) -> tuple[Floats, str]:
-    """The values, with NaN for blanks, and their decimal mark."""
+def values_of(table: Table, cells: Cells, decimal: str | None, elsewhere: str | None) -> tuple[Floats, str]:
+    """The values, with NaN for blanks, and their decimal mark. `elsewhere` is the mark that other parts prove."""
     numbers.check_numbers(cells)
-    mark = decimal or numbers.proven_mark(cells) or _likely_mark(table, cells)
-    values = numbers.read_numbers(cells, mark)
-    if np.isnan(values).all():
-        raise InputError(f"column {quoted(cells.name)} has no values: it is blank from line {cells.lines[0]} on.")
-    return values, mark
+    mark = decimal or numbers.proven_mark(cells) or elsewhere or _likely_mark(table, cells)
+    return numbers.read_numbers(cells, mark), mark
 
 
 def _likely_mark(table: Table, cells: Cells) -> str:
@@ -66,7 +64,7 @@ def unit_of(table: Table, column: int) -> str | None:
     return said.pop() if len(said) == 1 and layout.kinds.count(Kind.NUMBER) == 1 else None
 
 
-def code_notices(file: str, name: str, values: Floats, lines: Ints) -> list[str]:
+def code_notices(file: str, name: str, values: Floats, lines: Ints, labels: Sequence[str]) -> list[str]:
     """Says so if a run of nines lies far from the other values. It may be a real price limit, so it is kept."""
     coded = np.isin(values, MISSING_CODES)
     others = values[~coded & ~np.isnan(values)]
@@ -76,6 +74,6 @@ def code_notices(file: str, name: str, values: Floats, lines: Ints) -> list[str]
     if np.abs(others - values[first]).min() < abs(values[first]) / 5:
         return []
     return [
-        f"{file}: line {lines[first]}: column {quoted(name)} holds {values[first]:g}, which was read as a value. "
-        f"If it stands for missing data, blank such cells and give {option('fill_gaps', 'linear')}."
+        f"{file}: {place(lines[first], labels)}: column {quoted(name)} holds {values[first]:g}, which was read "
+        f"as a value. If it stands for missing data, blank such cells and give {option('fill_gaps', 'linear')}."
     ]

@@ -26,6 +26,7 @@ Timezone = Annotated[
     str | None, typer.Option("--timezone", metavar="IANA_NAME", help="Zone of times with no offset, as Europe/Berlin.")
 ]
 
+FILES_HELP = "CSV, .xlsx, .xml, .zip or .gz. Several files, or a pattern, are one series."
 Reading = dict[str, Any]
 """The data-file options that the user gave, ready for `scenarios.read_series(path, **reading)`."""
 
@@ -47,7 +48,9 @@ _DATA_OPTIONS = {
     "stamps": _text_option("--stamps", "EDGE", "Whether a time marks the start or the end of its step."),
     "unit": _text_option("--unit", "UNIT", "The column's unit, as MW or MWh, in place of the header's."),
     "time_column": _text_option("--time-column", "NAME", "The column of times, where there are several."),
-    "sheet": _text_option("--sheet", "NAME", "The sheet of a workbook."),
+    "sheet": Annotated[
+        list[str] | None, typer.Option("--sheet", metavar="NAME", help="A workbook's sheet, or a pattern. Repeatable.")
+    ],
     "encoding": _text_option("--encoding", "NAME", "Of a file that is not UTF-8, UTF-16 or Windows-1252."),
     "step_minutes": Annotated[
         float | None,

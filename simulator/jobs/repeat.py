@@ -3,26 +3,31 @@
 import json
 import os
 import re
-import shlex
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
 from scenarios import catalogue
+from scenarios.series.options import Files, as_path
+from simulator.output import shell
 from simulator.output.parts import Listing, Section, Table
-from simulator.output.wording import without_folders
+from simulator.output.wording import some_of, without_folders
 from simulator.version import __version__
 
 if TYPE_CHECKING:
     from scenarios import Scenario
 
-FILE_OPTIONS = ("technology", "compare", "load_file", "minus_file", "services")
+FILE_OPTIONS = ("technology", "compare", "load_file", "minus_file", "fuel_file", "fleet_file", "services")
 LONGEST_LIST = 200
 MOST_CHARACTERS = 100_000
 
 
 def file_name(path: str | os.PathLike[str]) -> str:
     return PureWindowsPath(path).name  # it splits at both kinds of slash
+
+
+def file_names(path: str | os.PathLike[str]) -> list[str]:
+    return [file_name(name) for name in (path.names if isinstance(path, Files) else [path])]
 
 
 def flags(options: Mapping[str, Any], joined: Collection[str] = ()) -> list[str]:
@@ -32,6 +37,7 @@ def flags(options: Mapping[str, Any], joined: Collection[str] = ()) -> list[str]
         flag = f"--{key.replace('_', '-')}"
         if isinstance(value, Mapping):
             value = [f"{name}={item}" for name, item in value.items()]
+        value = value.names if isinstance(value, Files) else value
         values = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
         if key in joined and values:
             values = [",".join(_toml(item) for item in values)]
@@ -48,10 +54,12 @@ def flags(options: Mapping[str, Any], joined: Collection[str] = ()) -> list[str]
 def prices_section(command: str, arguments: Mapping[str, Any], joined: Collection[str] = ()) -> Section:
     """For a command that takes a file of prices. What was given as a Python object has no command."""
     options = dict(arguments)
-    prices, rivals = options.pop("prices"), options.get("compare") or []
+    prices, rivals = as_path(options.pop("prices")), options.get("compare") or []
     technologies = [options.get("technology") or "", *(rivals if isinstance(rivals, list | tuple) else [rivals])]
     if all(isinstance(source, str | os.PathLike) for source in (prices, *technologies, options.get("services", ""))):
-        return repeat_section([command, file_name(prices), *flags(options, joined)], {"Prices": file_name(prices)})
+        return repeat_section(
+            [command, *file_names(prices), *flags(options, joined)], {"Prices": some_of(file_names(prices))}
+        )
     source = file_name(prices) if isinstance(prices, str | os.PathLike) else "given in Python"
     given = {key: without_folders(_toml(value)) for key, value in options.items() if value is not None}
     return repeat_section(None, {"Prices": source, **given})
@@ -60,13 +68,14 @@ def prices_section(command: str, arguments: Mapping[str, Any], joined: Collectio
 def repeat_section(
     command: Sequence[str] | None, facts: Mapping[str, str], scenario: "Scenario | None" = None
 ) -> Section:
+    line, warning = shell.command(["flatspread", *(command or ())])
     """`command` is the words that follow `flatspread`, where they are known."""
     rows = [*facts.items(), ("Version", f"flatspread {__version__}")]
     return Section(
         "Repeat it",
         [
             Table("What this result came from", "", (), rows, text_columns=2, wide=True),
-            Listing("The command", "", shlex.join(["flatspread", *command])) if command else None,
+            Listing("The command", warning, line) if command else None,
             _scenario_listing(scenario) if scenario else None,
         ],
     )

@@ -6,10 +6,11 @@ import json
 import math
 import os
 import secrets
+import shutil
 import signal
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -78,31 +79,79 @@ def check_folder(folder: str | os.PathLike[str]) -> None:
         raise InputError(f"{folder}: no permission to write here. Choose another --out.")
 
 
+def for_excel(name: str) -> str:
+    return f"{name.removesuffix('.csv')}-excel.csv"
+
+
 def write_files(folder: str | os.PathLike[str], files: Mapping[str, str | bytes]) -> list[Path]:
-    """Write every file under a temporary name, then rename them all. Nothing else in the folder is touched."""
+    """Write all of the files or none. Nothing else in the folder is touched.
+
+    Excel reads accents only after a byte-order mark, which would break other readers. So a table that has any gets a
+    marked twin, and one that has none loses the twin of an earlier run.
+    """
     check_folder(folder)
-    targets = [Path(folder) / name for name in files]
-    drafts = [target.with_name(f".{target.name}.{secrets.token_hex(4)}.part") for target in targets]
+    tables = {for_excel(name): text for name, text in files.items() if name.endswith(".csv") and isinstance(text, str)}
+    contents = {**files, **{name: f"\ufeff{text}" for name, text in tables.items() if not text.isascii()}}
+    targets = [Path(folder) / name for name in contents]
     for target in targets:
         if os.path.isdir(target):  # noqa: PTH112 (it does not raise on a name that is too long)
             raise InputError(f"{target}: is a folder, so the result cannot be written there. Choose another --out.")
-    started: list[Path] = []
+    drafts: dict[Path, Path | None] = {Path(folder) / name: None for name in tables if name not in contents}
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
-        for draft, content in zip(drafts, files.values(), strict=True):
-            with draft.open("xb") as file:
-                started.append(draft)
+        for target, content in zip(targets, contents.values(), strict=True):
+            with (draft := _aside(target)).open("xb") as file:
+                drafts[target] = draft
                 file.write(content.encode("utf-8") if isinstance(content, str) else content)
         with _uninterrupted():
-            for draft, target in zip(drafts, targets, strict=True):
-                draft.replace(target)
+            _swap_in(drafts)
     except OSError as error:
-        hint = " Is a file open elsewhere?" if isinstance(error, PermissionError) else ""
-        raise InputError(f"{folder}: cannot write results: {error.strerror}.{hint}") from None
+        raise InputError(f"{folder}: cannot write results: {error.strerror}.") from None
     finally:
-        for draft in started:
+        for draft in filter(None, drafts.values()):
             draft.unlink(missing_ok=True)
     return targets
+
+
+def _aside(target: Path) -> Path:
+    return target.with_name(f".{target.name}.{secrets.token_hex(4)}.part")
+
+
+def _swap_in(drafts: Mapping[Path, Path | None]) -> None:
+    """Replace each target by its draft, or remove it if it has none. If one resists, put the others back."""
+    spares = {target: _aside(target) for target in drafts if target.is_file()}
+    done: list[Path] = []
+    try:
+        for target, draft in drafts.items():
+            if target in spares:
+                _keep_copy(target, spares[target])
+            if draft:
+                draft.replace(target)
+            else:
+                target.unlink(missing_ok=True)
+            done.append(target)
+    except OSError as error:
+        for each in done:
+            if each in spares:
+                spares.pop(each).replace(each)
+            else:
+                each.unlink(missing_ok=True)
+        hint = " Is it open elsewhere, as in Excel? Close it, or choose another --out."
+        cause = f"{error.strerror}.{hint * isinstance(error, PermissionError)}"
+        raise InputError(f"{target}: cannot be written: {cause} The folder is as it was.") from None
+    finally:
+        for spare in spares.values():
+            with suppress(OSError):
+                spare.unlink()
+
+
+def _keep_copy(file: Path, spare: Path) -> None:
+    """No hard link on Windows: one to a file that is open could not be removed again."""
+    with suppress(OSError):
+        if os.name != "nt":
+            return spare.hardlink_to(file)
+    shutil.copy2(file, spare)
+    return None
 
 
 @contextmanager

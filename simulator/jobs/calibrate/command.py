@@ -1,24 +1,27 @@
 """`flatspread calibrate`."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from simulator.jobs.options import Json, Out, Reading, reads_data
-from simulator.output import terminal
+from simulator.jobs.options import FILES_HELP, Json, Out, Reading, reads_data
+from simulator.output import shell, terminal
 
 
 @reads_data
 def calibrate(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or .xlsx file with prices.")],
+    file: Annotated[list[Path], typer.Argument(metavar="FILE...", help=f"With the prices: {FILES_HELP}")],
     reading: Reading,
     price: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of prices.")] = None,
     load: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of load.")] = None,
     minus: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="Wind or solar output to take off load. Repeatable.")
     ] = None,
-    load_file: Annotated[Path | None, typer.Option(metavar="FILE", help="The file with load, if another.")] = None,
+    load_file: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="The file with load, if another. Repeatable.")
+    ] = None,
     minus_file: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="The file with the --minus columns, if not the one with load. Repeatable."),
@@ -33,7 +36,7 @@ def calibrate(
     load_timezone: Annotated[
         str | None, typer.Option(metavar="IANA_NAME", help="--timezone for load and the --minus columns.")
     ] = None,
-    load_sheet: Annotated[str | None, typer.Option(metavar="NAME", help="--sheet for load.")] = None,
+    load_sheet: Annotated[list[str] | None, typer.Option(metavar="NAME", help="--sheet for load.")] = None,
     fuel: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="A marginal plant's cost, or any index of it.")
     ] = None,
@@ -51,20 +54,21 @@ def calibrate(
     as_json: Json = False,
 ) -> None:
     """Write a scenario whose market reproduces observed prices."""
+    from scenarios.series.options import as_path
     from simulator.jobs.calibrate.minus import fleet_series, minus_series
     from simulator.jobs.calibrate.study import calibrate
 
     demand = {
-        "file": load_file,
+        "file": as_path(load_file or None),
         "column": load,
         "where": load_where or None,
         "timezone": load_timezone,
-        "sheet": load_sheet,
+        "sheet": load_sheet or None,
     }
     renewables = minus_series(demand, minus or [], minus_file or [], minus_where or [])
     standing = fleet_series(demand, fleet, fleet_file)
     cost = {"column": fuel, "file": fuel_file} if fuel or fuel_file else None
-    default_out = Path("results", f"{file.stem}-calibrated")
+    default_out = Path("results", f"{re.sub(r'[*?]', '', file[0].stem)}-calibrated")
     terminal.deliver(
         lambda _: calibrate(
             file, price=price, load=demand, minus=renewables, fuel=cost, fleet=standing, backtest=backtest, **reading
@@ -75,4 +79,4 @@ def calibrate(
     )
     if not as_json:
         scenario = str((out or default_out) / "scenario.toml")
-        terminal.say("Next: flatspread run " + (f'"{scenario}"' if " " in scenario else scenario))
+        terminal.say("Next: flatspread run " + shell.word(scenario))

@@ -54,7 +54,7 @@ def generator_names(series: Sequence[SeriesFile], load: SeriesFile) -> list[str]
     for own, each in zip(words, series, strict=True):
         telling = [word for word in own if any(word not in other for other in words)]
         telling = telling or (own[:1] if len(series) == 1 else [])
-        name = visible(" ".join(telling) or Path(each.file).stem).replace("=", " ")[: MAX_NAME_LENGTH - 10].strip()
+        name = visible(" ".join(telling) or Path(each.files[0]).stem).replace("=", " ")[: MAX_NAME_LENGTH - 10].strip()
         while not name or name in (*names, *RESERVED_NAMES, *ENTRANT_NAMES) or PIECE.fullmatch(name):
             name += f"_{len(names) + 1}"
         names.append(name)

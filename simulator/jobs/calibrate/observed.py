@@ -14,7 +14,7 @@ from markets.curve import FUEL_EXPONENT, Curve, FittedSupply, with_fuel
 from markets.errors import InputError
 from markets.local_time import LocalTime
 from scenarios.schema import SeriesFile
-from scenarios.series.options import option, quoted
+from scenarios.series.options import as_path, option, quoted
 from scenarios.series.reader import request_for
 from scenarios.timeline import Timeline, Wanted, line_up
 from simulator.jobs.calibrate.fit import Sample
@@ -82,7 +82,7 @@ def requests_for(
 
     def request(flag: str, column: Column | None) -> SeriesFile:
         own = dict(column) if isinstance(column, Mapping) else {"column": column}
-        file = own.pop("file", None) or path
+        file = as_path(own.pop("file", None)) or path
         without = {"step_minutes", *(_OF_THE_FIRST_FILE if Path(file) != Path(path) else ())}
         without |= {"unit" if flag in _PRICES else "", "" if flag == "--price" else "column"}
         shared = {key: value for key, value in options.items() if key not in without}
@@ -95,7 +95,7 @@ def requests_for(
     optional = [(flag, columns[flag]) for flag in ("--fleet", "--fuel") if columns[flag] is not None]
     for flag, column in (*(("--minus", each) for each in minus), *optional):
         wanted = request(flag, column)
-        key = f"{flag} {quoted(wanted.column or wanted.file)}" if flag == "--minus" else flag
+        key = f"{flag} {quoted(wanted.column or wanted.label)}" if flag == "--minus" else flag
         if wanted in requests.values():
             raise InputError(f"{key}: this column is given twice.")
         requests[f"{key} ({len(requests) - 1})" if key in requests else key] = wanted
@@ -108,7 +108,7 @@ def read(requests: Mapping[str, SeriesFile], step_minutes: float | None) -> tupl
     values, taken_off = timeline.values, [key for key in requests if key.startswith("--minus")]
     if (fuel := values.get("--fuel")) is not None and fuel.min() <= 0:
         raise InputError(
-            f"--fuel: {requests['--fuel'].file}: the cost of fuel must be above 0, but runs from {fuel.min():g} to "
+            f"--fuel: {requests['--fuel'].label}: the cost of fuel must be above 0, but runs from {fuel.min():g} to "
             f"{fuel.max():g}. It is 0 or less in {np.sum(fuel <= 0):,} steps, first in step {np.argmax(fuel <= 0) + 1}."
         )
     names = generator_names([requests[key] for key in taken_off], requests["--load"])

@@ -11,7 +11,7 @@ from markets.errors import InputError
 from scenarios.series.options import conditions
 from simulator.jobs.calibrate.minus import fleet_series, minus_series
 from simulator.jobs.calibrate.report_backtest import backtest_figures, backtest_section
-from simulator.jobs.repeat import file_name, flags, repeat_section
+from simulator.jobs.repeat import file_names, flags, repeat_section
 from simulator.output.charts.colours import BLUE, COST, INK, faint
 from simulator.output.charts.duration import curve, duration_figure
 from simulator.output.charts.plot import PRICE, axis, line, plot, points
@@ -124,7 +124,7 @@ def _series(steps: "pd.DataFrame", summary: Summary) -> Chart:
 def _repeat(arguments: Mapping[str, Any]) -> Section:
     """The command has options for the column and file of each series, and for the rows and zone of load."""
     options = dict(arguments)
-    source, minus = file_name(options.pop("path")), options.pop("minus")
+    source, minus = file_names(options.pop("path")), options.pop("minus")
     given = [options.pop(key) for key in ("price", "load", "fuel", "fleet")]
     given += [minus] if isinstance(minus, str | Mapping) else minus
     price, load, fuel, fleet, *others = (
@@ -142,7 +142,9 @@ def _repeat(arguments: Mapping[str, Any]) -> Section:
     spelled = spelled and fuel.keys() <= {"column", "file"} and fleet_file is not False
     words |= {**(minus_words or {}), "fuel": fuel.get("column"), "fuel_file": fuel.get("file")}
     words |= {"fleet": fleet.get("column"), "fleet_file": fleet_file}
-    return repeat_section(["calibrate", source, *flags(words | options)] if spelled else None, {"Data": source})
+    return repeat_section(
+        ["calibrate", *source, *flags(words | options)] if spelled else None, {"Data": ", ".join(source)}
+    )
 
 
 def _minus_words(load: Mapping[str, Any], series: list[dict[str, Any]]) -> dict[str, list[Any]] | None:

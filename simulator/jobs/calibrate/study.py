@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from glob import glob
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -15,6 +16,7 @@ from markets.curve import FUEL_EXPONENT, Curve, with_fuel
 from markets.curve_plants import HEADROOM
 from markets.errors import InputError, naming
 from scenarios import ReadOptions
+from scenarios.series.options import DataPath, as_path
 from simulator.jobs.calibrate import backtest as backtests
 from simulator.jobs.calibrate.file import SERIES_FILE, column, scenario_text
 from simulator.jobs.calibrate.fit import fit_curve, other_fits, straight_slope, swing
@@ -52,7 +54,7 @@ class CalibrateResult(Result):
 
 
 def calibrate(
-    path: str | os.PathLike[str],
+    path: DataPath,
     *,
     price: Column | None = None,
     load: Column | None = None,
@@ -68,12 +70,13 @@ def calibrate(
     observed price, and storage that buys x MW raises it by curve(residual[t] + x) − curve(residual[t]).
     With `backtest`, each whole year predicts the later ones, and the market is that of the last.
     """
+    source = as_path(path)
     columns = {"price": price, "load": load, "fuel": fuel, "fleet": fleet}
     taken_off = [minus] if isinstance(minus, str | Mapping) else minus
-    requests = requests_for(path, {f"--{key}": each for key, each in columns.items()}, taken_off, options)
+    requests = requests_for(source, {f"--{key}": each for key, each in columns.items()}, taken_off, options)
     observed, notices = read(requests, options.get("step_minutes"))
-    description = f"Calibrated to the prices in {Path(requests['--price'].file).name}."
-    with naming(requests["--load"].file):
+    description = f"Calibrated to the prices in {Path(requests['--price'].label).name}."
+    with naming(requests["--load"].label):
         tested = backtests.backtest(observed) if backtest else None
         observed = tested.last if tested else observed
         curve = fit_curve(observed.sample)
@@ -86,15 +89,22 @@ def calibrate(
     if tested:
         summary["backtest"], tables["backtest"] = tested.summary, pd.DataFrame(tested.summary["pairs"])
     return CalibrateResult(
-        name=Path(path).stem,
+        name=Path(source).stem,
         finding=tested.finding if tested else _finding(summary),
         summary=summary,
         tables=tables,
         notices=(*notices, *(tested.notices if tested else ()), *summary["warnings"]),
-        arguments={"path": path, **columns, "minus": minus, "backtest": backtest, **options},
+        arguments={"path": source, **columns, "minus": minus, "backtest": backtest, **options},
         scenario_toml=_scenario(description, observed, curve, summary),
         series=pd.DataFrame({**times, **_series(observed)}),
-        inputs=tuple({Path(request.file).absolute() for request in requests.values()}),
+        inputs=tuple(
+            {
+                Path(file).absolute()
+                for request in requests.values()
+                for name in request.files
+                for file in (name, *glob(name))
+            }
+        ),
     )
 
 

@@ -17,7 +17,9 @@ def compare(
     """Run the same stores under every policy, and see what it costs not to know the future."""
     import scenarios
     import simulator
+    from simulator import precompile
 
+    precompile.when_the_cache_is_empty()
     scenario = scenarios.load(source, settings or ())
     terminal.deliver(
         lambda progress: simulator.compare(scenario, entry=not no_entry, seed=seed, progress=progress),

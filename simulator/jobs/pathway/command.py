@@ -23,7 +23,9 @@ def pathway(
     """Find who builds when, and what each vintage earns."""
     import scenarios
     import simulator
+    from simulator import precompile
 
+    precompile.when_the_cache_is_empty()
     scenario = scenarios.load(source, settings or ())
     terminal.deliver(
         lambda progress: simulator.pathway(scenario, entry=not no_entry, policy=policy, seed=seed, progress=progress),

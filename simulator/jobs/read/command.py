@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from simulator.jobs.options import Json, Reading, reads_data
+from simulator.jobs.options import FILES_HELP, Json, Reading, reads_data
 from simulator.output import terminal
 
 
 @reads_data
 def read(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or .xlsx file.")],
+    file: Annotated[list[Path], typer.Argument(metavar="FILE...", help=FILES_HELP)],
     reading: Reading,
     as_json: Json = False,
 ) -> None:

@@ -1,6 +1,5 @@
 """Show how a data file is understood."""
 
-import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Unpack
@@ -8,7 +7,7 @@ from typing import Unpack
 import numpy as np
 
 from scenarios import ReadOptions
-from scenarios.series.options import counted
+from scenarios.series.options import LINES_IN_A_PART, DataPath, as_path, counted
 from scenarios.series.reader import read_column
 from scenarios.series.reading import Reading
 from scenarios.series.steps import span
@@ -24,7 +23,7 @@ class ReadResult(Result):
     saves_page = False
 
 
-def read(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> ReadResult:
+def read(path: DataPath, **options: Unpack[ReadOptions]) -> ReadResult:
     """Describe one column of a data file. Gaps are counted and located, not refused."""
     reading = read_column(path, options)
     values, step_s = reading.values, reading.step_s or 0
@@ -44,18 +43,23 @@ def read(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> ReadRe
         "max": highest,
         "decimal": reading.decimal,
         **asdict(reading.dialect),
+        "parts": reading.labels,
         "gaps": [
             {"step": first + 1, "time": reading.time_of(first), "steps": length}
             for first, length in reading.gaps()[:GAPS_LISTED]
         ],
         "first_rows": [
-            {"line": reading.lines[step] or None, "time": reading.time_of(step), "value": values[step]}
+            {
+                "line": reading.lines[step] % LINES_IN_A_PART or None,
+                "time": reading.time_of(step),
+                "value": values[step],
+            }
             for step in range(min(ROWS_LISTED, len(values)))
         ],
     }
     report = reading.gap_report()
     return ReadResult(
-        name=Path(path).stem,
+        name=Path(as_path(path)).stem,
         finding=_finding(reading, blank, options.get("fill_gaps") is not None),
         summary=summary,
         notices=reading.notices + ((report,) if report else ()),

@@ -19,7 +19,7 @@ def _column(what: str) -> Any:
 def reproduce(
     reading: Reading,
     paper: Annotated[str | None, typer.Argument(metavar="[PAPER]", help=PAPER_HELP)] = None,
-    data: Annotated[Path | None, typer.Option(metavar="FILE", help="The series that the paper needs.")] = None,
+    data: Annotated[Path | None, typer.Option(metavar="FILE", help="The paper's series: a file or a pattern.")] = None,
     load: Annotated[list[str] | None, _column("load")] = None,
     wind: Annotated[list[str] | None, _column("wind")] = None,
     solar: Annotated[list[str] | None, _column("solar")] = None,

@@ -13,7 +13,7 @@ from markets.assets import HOURS_PER_YEAR, Floats
 from markets.errors import InputError
 from scenarios.series.layout import Kind
 from scenarios.series.options import listed, quoted
-from scenarios.series.reader import opened, request_for
+from scenarios.series.reader import layout_of, request_for
 from scenarios.timeline import Wanted, line_up
 from simulator.jobs.value.prices import Prices, load_prices
 
@@ -99,8 +99,7 @@ def _check(system: System) -> None:
 def _names(path: str | os.PathLike[str], options: Mapping[str, Any]) -> list[str]:
     """Of the columns that hold numbers."""
     request = request_for(path, {key: value for key, value in options.items() if key != "step_minutes"})
-    with opened(Path(), request) as table:
-        layout = table.layout
+    layout = layout_of(Path(), request)
     return [name for name, kind in zip(layout.names, layout.kinds, strict=True) if kind is Kind.NUMBER]
 
 

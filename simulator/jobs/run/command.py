@@ -29,7 +29,9 @@ def run(
     """Play the market, and let entrants in until profits vanish."""
     import scenarios
     import simulator
+    from simulator import precompile
 
+    precompile.when_the_cache_is_empty()
     scenario = scenarios.load(source, settings or ())
     terminal.deliver(
         lambda progress: simulator.run(

@@ -12,6 +12,7 @@ import numpy as np
 from markets.assets import HOURS_PER_YEAR, Floats
 from markets.errors import InputError
 from scenarios import TimeSeries, limits, read_series, synthetic
+from scenarios.series.options import as_path
 from scenarios.series.units import megawatts_per, to_per_mwh
 from simulator.output.wording import figure
 
@@ -114,7 +115,7 @@ class Prices:
 
 def load_prices(source: PriceSource, reading: Mapping[str, Any]) -> Prices:
     """`reading` holds the reader's options. Of them an array takes only `step_minutes`, and a Series `timezone` too."""
-    reading = {key: value for key, value in reading.items() if value is not None}
+    source, reading = as_path(source), {key: value for key, value in reading.items() if value is not None}
     if isinstance(source, str | os.PathLike) and (os.fspath(source) != SYNTHETIC or os.path.lexists(source)):
         return Prices(Path(source).stem, _per_mwh(read_series(source, **reading), os.fspath(source)))
     if unused := sorted(reading.keys() - {"step_minutes", "timezone"}):

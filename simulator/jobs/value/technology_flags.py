@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from markets.errors import InputError
-from simulator.jobs.options import bundled
+from simulator.jobs.options import FILES_HELP, bundled
 
 
 def number(meaning: str, metavar: str = "N", *flags: str) -> Any:
@@ -14,7 +14,8 @@ def number(meaning: str, metavar: str = "N", *flags: str) -> Any:
 
 
 PricesArgument = Annotated[
-    str, typer.Argument(metavar="PRICES", help="A file of prices per MWh, or `synthetic` for a generated year.")
+    list[str],
+    typer.Argument(metavar="PRICES...", help=f"Prices per MWh: {FILES_HELP} `synthetic` is a generated year."),
 ]
 Tariff = Annotated[float, number("Grid tariff per MWh charged.")]
 Changes = dict[str, Any]
