@@ -6,11 +6,23 @@ CASES is a folder with the four scenario files named below. flatspread writes al
 import json
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from processes import flatspread, measure
 
+import scenarios
+import simulator
+
 RACES = ("germany-dispatch", "germany-long-run", "germany-entry")
+
+
+def in_process(case: Path, scratch: Path) -> float:
+    """Seconds from the file to the saved results, once the imports and the kernels are loaded."""
+    for _ in range(2):
+        started = time.perf_counter()
+        simulator.run(scenarios.load(case)).save(scratch)
+    return time.perf_counter() - started
 
 
 def main(cases: Path, scratch: Path) -> None:
@@ -23,16 +35,22 @@ def main(cases: Path, scratch: Path) -> None:
     print(f"--help: {flatspread('--help', repeats=5).seconds:.2f} s\n")
     ours("germany-entry")  # fills the usual cache
 
-    print(f"{'case':18} {'s':>6} {'MB':>5} {'PyPSA s':>8} {'MB':>5} {'times faster':>13} {'costs differ by':>16}")
+    print(
+        f"{'case':18} {'s':>6} {'MB':>5} {'PyPSA s':>8} {'MB':>5} {'times faster':>13} "
+        f"{'in process':>18} {'costs differ by':>16}"
+    )
     seconds = {}
     for case in RACES:
         run, summary = ours(case, repeats=5)
         peer = measure(Path(__file__).with_name("pypsa_model.py"), cases / f"{case}.toml")
-        difference = abs(summary["total_cost"] / json.loads(peer.output.splitlines()[-1])["total_cost"] - 1)
+        solved = json.loads(peer.output.splitlines()[-1])
+        difference = abs(summary["total_cost"] / solved["total_cost"] - 1)
         seconds[case] = run.seconds
+        inside = f"{in_process(cases / f'{case}.toml', scratch):.2f} against {solved['seconds']:.0f} s"
         print(
             f"{case:18} {run.seconds:6.2f} {run.megabytes:5.0f} {peer.seconds:8.1f} {peer.megabytes:5.0f} "
-            f"{peer.seconds / run.seconds:13.1f} {difference:16.0e}",
+            f"{peer.seconds / run.seconds:13.1f} "
+            f"{inside:>18} {difference:16.0e}",
             flush=True,
         )
         if difference > 1e-7:

@@ -54,6 +54,7 @@ LIMITS = {
     "Services": limits.MAX_SERVICES,
     "Knots of `[curve]`": limits.MAX_KNOTS,
     "Its `other_fits`": limits.MAX_FITS,
+    "Steps × blocks": limits.MAX_BLOCK_STEPS,
     "Steps × agents": limits.MAX_AGENT_STEPS,
     "Steps × stores and entrants": limits.MAX_STORE_STEPS,
     "Years of a pathway": limits.MAX_YEARS,

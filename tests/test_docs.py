@@ -46,7 +46,7 @@ def test_every_block_runs_as_written(page, flatspread):
         elif language == "toml":
             assert tomllib.loads(block)
         else:
-            assert language == "text"
+            assert language in ("text", "nginx")
 
 
 def test_the_notebook_runs():
@@ -75,5 +75,5 @@ def test_the_scenario_reference_is_that_of_the_schema():
 @pytest.mark.parametrize("package", [agents, scenarios, simulator], ids=lambda package: package.__name__)
 def test_the_api_page_lists_exactly_the_public_names(package):
     listed = set(re.findall(rf"`{package.__name__}\.(\w+)", text_of(ROOT / "docs" / "api.md")))
-    assert listed == set(package.__all__)
-    assert all(hasattr(package, name) for name in listed)
+    assert listed - {"StorageEnv"} == set(package.__all__)  # that one needs an extra
+    assert all(hasattr(package, name) for name in package.__all__)

@@ -64,6 +64,13 @@ def about_inputs(scenario: Scenario, table: PathwayTable, technologies: Sequence
                 f"The annuity of {each.name} is at its own discount_rate of {percent(max(rates))}, and net present "
                 f"values are at the pathway's {percent(table.discount_rate)}. Give both the same to compare them."
             )
+    if scenario.spec.curve:
+        errors = [f"{percent(error)} at {n}" for n, error in enumerate(scenario.spec.curve.backtest_errors, start=1)]
+        notices.append(
+            f"In its backtest this market missed a first MW's profit, by years ahead: {some_of(errors, 10)}."
+            if errors
+            else "This projection is untested. With two years of data or more, calibrate --backtest gives its error."
+        )
     if (days := 365 * scenario.market.years) < 360:
         notices.append(
             f"Each year plays {figure(days)} days, scaled to 8,760 hours as if every season were like these."

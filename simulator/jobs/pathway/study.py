@@ -18,6 +18,7 @@ from simulator.jobs.pathway import checks, play, vintages
 from simulator.jobs.pathway.play import Played
 from simulator.jobs.pathway.sentence import finding
 from simulator.jobs.run.findings.status import APPROXIMATE, BLENDED, EQUILIBRIUM
+from simulator.jobs.services import LEFT_OUT
 from simulator.model import MarketModel
 from simulator.output.currency import in_its_currency
 from simulator.output.result import Result
@@ -79,7 +80,7 @@ def pathway(
             played = play.with_foresight(yearly, technologies, new_model, progress)
 
     summary = {**table.model_dump(exclude={"changes"}), **_summary(played, technologies, table.discount_rate)}
-    notices = checks.about_inputs(scenario, table, technologies)
+    notices = checks.about_inputs(scenario, table, technologies) + [LEFT_OUT] * bool(scenario.market.services)
     doubts = checks.by_years({year: [*each.doubts, *played.doubts[year]] for year, each in yearly.items()})
     if enters and table.expectations == "myopic":
         try:

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import zipfile
 
 import numpy as np
@@ -58,7 +59,8 @@ def test_a_scenario_and_calibrate_take_pieces(pieces, flatspread):
     loads = [word for name in MONTHS for word in ("--load-file", f"{name}.gz")]
     words = ("feb.csv", "jan.csv", "mar.csv", "--price", "price", "--load", "load", *loads)
     assert flatspread("calibrate", *words, "--out", "m", "--json").json["steps"] == len(TABLE)
-    assert "calibrate feb.csv jan.csv mar.csv" in (page := (pieces / "m/report.html").read_text(encoding="utf-8"))
+    page = re.sub(r"</?span[^>]*>", "", (pieces / "m/report.html").read_text(encoding="utf-8"))
+    assert "calibrate feb.csv jan.csv mar.csv" in page
     assert "--load-file mar.gz" in page
 
 

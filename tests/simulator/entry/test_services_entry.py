@@ -45,3 +45,8 @@ def test_a_price_takers_mix_in_germany_lies_just_under_the_lps(shared):
     store = {"column": "price", "power_mw": 1, "energy_mwh": 2, "efficiency": 0.9}
     found = simulator.value(shared / "data/de_2024.csv", **store, services=shared / "cases/germany-services.toml")
     assert 0.995 * 219_339 < found.summary["profit"] <= 219_339.5
+
+
+def test_the_markov_command_refuses_services_by_name():
+    with pytest.raises(simulator.InputError, match=r"markov cannot honour services\.frequency"):
+        simulator.markov(scenarios.load("reserves"))

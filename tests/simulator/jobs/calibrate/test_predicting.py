@@ -166,3 +166,10 @@ def test_a_store_in_the_place_of_californias_fleet_trades_as_it_did(shared, tmp_
     scenario = scenarios.load(tmp_path / "scenario.toml", {"curve.fleet_mw.scale": 0, "stores.s": store})
     ours = simulator.run(scenario, entry=False, with_range=False).hourly.s_mw
     assert np.corrcoef(ours, result.series.fleet_mw)[0, 1] > 0.92
+
+
+def test_a_pathway_sets_the_backtests_error_beside_its_projection(tmp_path):
+    scenario = short_market(tmp_path, **{"pathway.first_year": 2030, "pathway.last_year": 2031})
+    assert "projection is untested" in str(simulator.pathway(scenario).notices)
+    tested = scenario.with_settings({"curve.backtest_errors": [0.12, 0.2]})
+    assert "12% at 1, 20% at 2" in str(simulator.pathway(tested).notices)
