@@ -15,6 +15,8 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Run the same stores under every policy, and see what it costs not to know the future."""
+    import mesa  # noqa: F401 (it loads quickest while few modules are loaded)
+
     import scenarios
     import simulator
     from simulator import precompile

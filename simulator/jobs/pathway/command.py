@@ -21,6 +21,8 @@ def pathway(
     as_json: options.Json = False,
 ) -> None:
     """Find who builds when, and what each vintage earns."""
+    import mesa  # noqa: F401 (it loads quickest while few modules are loaded)
+
     import scenarios
     import simulator
     from simulator import precompile

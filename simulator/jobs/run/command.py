@@ -27,6 +27,8 @@ def run(
     as_json: options.Json = False,
 ) -> None:
     """Play the market, and let entrants in until profits vanish."""
+    import mesa  # noqa: F401 (it loads quickest while few modules are loaded)
+
     import scenarios
     import simulator
     from simulator import precompile

@@ -40,6 +40,8 @@ def value(
     as_json: Json = False,
 ) -> None:
     """What one small store earns at given prices, and what it would need."""
+    import numba  # noqa: F401 (from deep inside other imports it takes twice as long to load)
+
     from simulator.jobs.value.study import value
 
     store: dict[str, Any] = {
