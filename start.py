@@ -46,7 +46,9 @@ def main(arguments: list[str]) -> int:
         sys.exit("flatspread needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         set_up("[test]")
-        return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [PYTHON, "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal", *arguments[1:]], cwd=ROOT
+        )
     set_up("")
     return subprocess.call([PYTHON, "-P", "-m", "simulator", *(arguments or ["run"])])
 

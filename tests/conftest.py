@@ -44,6 +44,7 @@ class Finished:
 def flatspread(capsys, tmp_path, monkeypatch):
     """Run the command in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("COLUMNS", raising=False)
 
     def command(*arguments):
         capsys.readouterr()

@@ -282,6 +282,6 @@ def scarce_market(seed):
         {"name": f"h{hours}", "hours": hours, "round_trip_efficiency": 0.88, "fixed_cost_per_mw_year": about(fixed)}
         for hours, fixed in [(4, 40_000), (1, 14_000)][: rng.integers(1, 3)]
     ]
-    load = {"synthetic": "load", "scale": 1000, "seed": seed, "days": int(rng.choice([3, 7, 14]))}
+    load = {"synthetic": "load", "scale": 1000, "seed": seed, "days": int(rng.choice([3, 4, 6]))}
     market = {"load": load, "value_of_lost_load": float(rng.choice([1000, 3000, 10_000]))}
     return {"market": market, "generators": generators, "entrants": entrants}

@@ -25,7 +25,7 @@ def sets(*settings):
         ("stores.battery.hours=2", "Did you mean 'entrants.battery.hours'?"),
         ("entrants.battery.round_trip_efficiency=85%", "Write a fraction: 0.85"),
         ("market.load=load.csv", '{ file = "series.csv" }'),
-        ("market.load.file=load.csv", 'market.load={file="NAME.csv"}'),
+        ("market.load.file=load.csv", "market.load={file='NAME.csv'}"),
         ("market.load=[]", "market.load: must not be empty."),
         ("market.load=[5,-1]", "as generators with available_mw"),
         ("generators.base.availability=1.0000001", "at most 1, but is 1.0000001. It is a share"),

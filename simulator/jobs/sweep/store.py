@@ -44,8 +44,9 @@ class Store:
         scenario = task.scenario
         described = (scenario.name, scenario.spec.model_dump_json(exclude_unset=True), dict(scenario.settings))
         inputs = (self._software, task.command, task.options, described, scenario.market, scenario.notices)
+        years = [each.market for each in scenario.by_year.values()] if task.command == "pathway" else []
         digest = hashlib.sha256()
-        for piece in _pieces(inputs):
+        for piece in _pieces((*inputs, *years)):
             digest.update(b"%d:%b" % (len(piece), piece))
         return digest.hexdigest()[:32]
 

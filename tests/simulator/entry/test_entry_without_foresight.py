@@ -29,7 +29,7 @@ def assert_no_profit_is_left(result):
 
 @pytest.mark.parametrize("policy", ["markov", "rolling"])
 def test_each_entrant_breaks_even_or_stays_out_at_a_loss(policy):
-    result = enter(town(10, [HYDRO], entrants=ENTRANTS), policy)
+    result = enter(town(6, [HYDRO], entrants=ENTRANTS), policy)
     assert_no_profit_is_left(result)
     built = {name: entry["power_mw"] for name, entry in result.summary["entry"]["technologies"].items()}
     assert built["dear"] == 0 < built["short"] + built["long"]

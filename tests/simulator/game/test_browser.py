@@ -350,8 +350,9 @@ def test_the_auction_lesson_in_a_browser_behind_the_proxy_of_the_docs(browser, t
 
         def guess(number):
             forged = {"X-Forwarded-For": f"192.0.2.{number}"}
-            return client.post("/api/join", json={"pin": "wrong", "name": "x"}, headers=forged).status_code
+            with server.client() as client:
+                return client.post("/api/join", json={"pin": "wrong", "name": "x"}, headers=forged).status_code
 
-        with server.client() as client, ThreadPoolExecutor(60) as pool:
+        with ThreadPoolExecutor(60) as pool:
             assert 429 in set(pool.map(guess, range(180)))
     assert room.errors == []

@@ -176,7 +176,7 @@ def test_the_scenario_in_a_report_loads_as_the_same_scenario():
 def test_a_data_file_set_by_its_full_path_is_named_without_its_folder(tmp_path):
     load = {"file": str(write_prices(tmp_path)), "column": "load_mw", "scale": 0.02}
     result = simulator.run(scenarios.load("one-day", {"market.load": load}), entry=False)
-    assert 'file = "prices.csv"' in listing(result, "The command")
+    assert "file = 'prices.csv'" in listing(result, "The command")
     assert tmp_path.name.encode() not in result.files()["report.html"]
 
 

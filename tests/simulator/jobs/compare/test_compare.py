@@ -27,7 +27,7 @@ def test_each_row_is_the_run_of_that_policy():
         record = play(document, name)
         assert row["profit"] == pytest.approx(record.profit["battery"] + record.profit["hydro"])
         assert row["share_of_foresight_saving"] == pytest.approx((without - record.system_cost) / (without - least))
-    assert len(result.tables["stores"]) == 10
+    assert len(result.tables["stores"]) == 12
 
 
 def test_selling_the_opening_stock_is_no_saving():

@@ -159,7 +159,7 @@ def test_bad_options_are_named(flatspread, week, options, message):
     [
         ([1.0, np.nan], {}, "position 1 is nan"),
         ([], {}, "one row of 1 to"),
-        (["a"], {}, "sequence of numbers"),
+        ([1, "a"], {}, "sequence of numbers"),
         (pd.Series(1.0, pd.to_datetime(["2024-01-01", "2024-01-02", "2024-01-04"])), {}, "2024-01-04 00:00:00 follows"),
         (pd.Series(1.0, pd.date_range("2024", periods=3, freq="h")), {"step_minutes": 15}, "60 minutes apart"),
         ([1.0], {"column": "price"}, "column is not an option"),
