@@ -14,7 +14,7 @@ CASES = ("germany-dispatch", "germany-long-run", "germany-entry")
 CONSUMER = 'consumers=[{name="electrolyser", max_mw=5000, value=90, last_block_value=45, blocks=4}]'
 STORES = """stores=[
   {name="pumped_hydro", power_mw=6000, energy_mwh=40000, round_trip_efficiency=0.76},
-  {name="dam", charge_mw=0, discharge_mw=3e3, energy_mwh=3e6, initial_fill=0.5, inflow_mw={synthetic="solar",scale=8e3}},
+  {name="dam",charge_mw=0,discharge_mw=3e3,energy_mwh=3e6,initial_fill=0.5,inflow_mw={synthetic="solar",scale=8e3}},
 ]"""
 
 

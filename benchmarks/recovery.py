@@ -54,8 +54,12 @@ def main(seed: int, sources: list[str]) -> bool:
         errors.append(abs(found / true - 1))
         held.append(low <= true <= high)
         widths.append(high / low if low else float("inf"))
-        print(f"| {name} | {true:,.0f} | {found:,.0f} | {found / true - 1:+.0%} | {low:,.0f} to {high:,.0f} |", flush=True)
-    print(f"Largest error {max(errors):.0%}; {sum(held)} of {len(held)} ranges hold the truth; widest {max(widths):.2f}.")
+        print(
+            f"| {name} | {true:,.0f} | {found:,.0f} | {found / true - 1:+.0%} | {low:,.0f} to {high:,.0f} |", flush=True
+        )
+    print(
+        f"Largest error {max(errors):.0%}; {sum(held)} of {len(held)} ranges hold the truth; widest {max(widths):.2f}."
+    )
     return max(errors) <= 0.15 and sum(held) >= 0.75 * len(held) and max(widths) < 2
 
 

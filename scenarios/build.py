@@ -95,9 +95,7 @@ def _check_agents(spec: ScenarioFile) -> None:
         if name in RESERVED_NAMES:
             raise InputError(f"name {name!r} is taken by the result column {name}_mw; choose another.")
     _check_limit(len(names), limits.MAX_AGENTS, "agents")
-    _check_limit(
-        sum(g.blocks for g in spec.generators) + sum(c.blocks for c in spec.consumers), limits.MAX_BLOCKS, "blocks"
-    )
+    _check_limit(_blocks(spec), limits.MAX_BLOCKS, "blocks")
     candidates = len(spec.entrants) + sum(table.invest for table in spec.generators)
     _check_limit(candidates, limits.MAX_ENTRANTS, "entrants and generators with invest")
     for table in spec.entrants if spec.services else ():
@@ -108,6 +106,10 @@ def _check_agents(spec: ScenarioFile) -> None:
             )
     if spec.market.load is None and spec.uncertainty.levels_mw is None:
         raise InputError("market.load: is required.")
+
+
+def _blocks(spec: ScenarioFile) -> int:
+    return sum(table.blocks for table in spec.generators) + sum(table.blocks for table in spec.consumers)
 
 
 def _check_limit(count: int, limit: int, what: str) -> None:
@@ -171,8 +173,7 @@ def _check_series(spec: ScenarioFile, wanted: Sources, timeline: Timeline) -> No
     _check_limit(timeline.steps, limits.MAX_STEPS, "steps")
     bidders = len(spec.generators) + len(spec.consumers) + len(spec.traders)
     _check_limit(timeline.steps * (bidders + stores), limits.MAX_AGENT_STEPS, "steps × agents")
-    blocks = sum(table.blocks for table in (*spec.generators, *spec.consumers))
-    _check_limit(timeline.steps * blocks, limits.MAX_BLOCK_STEPS, "steps × blocks")
+    _check_limit(timeline.steps * _blocks(spec), limits.MAX_BLOCK_STEPS, "steps × blocks")
     _check_limit(timeline.steps * stores, limits.MAX_STORE_STEPS, "steps × stores")
     check_ranges(wanted, timeline)
 

@@ -27,7 +27,7 @@ def _cause() -> str | None:
 
     for name in PACKAGES:
         spec = find_spec(name)
-        found = spec and (next(iter(spec.submodule_search_locations or ()), None) or spec.origin)
+        found = next(iter(spec.submodule_search_locations or ()), spec.origin) if spec else None
         others = sorted(set(packages_distributions().get(name, ())) - {"flatspread"})
         is_ours = found is not None and Path(found).resolve() == Path(__file__).resolve().parents[1] / name
         if found and not is_ours and "-packages" not in found:

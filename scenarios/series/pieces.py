@@ -136,7 +136,7 @@ def _matches(folder: Path, name: str) -> list[tuple[str, str | None]]:
         raise InputError(f"no such file: {name!r}. In TOML a backslash starts an escape, so write a path with /.")
     if os.path.lexists(folder / name):
         return [(name, None)]
-    found = glob.iglob(name, root_dir=folder)  # noqa: PTH207 (Path.glob takes no absolute pattern)
+    found = glob.iglob(name, root_dir=folder)
     if files := sorted(
         each for each in islice(found, limits.MAX_DATA_FILES + 1) if not _LITTER.search(Path(each).name)
     ):

@@ -14,7 +14,9 @@ def default_step_mw(peak_mw: float) -> float:
     return round(step_mw, -math.floor(math.log10(step_mw)))
 
 
-def enter_block_by_block(search: Search, step_mw: float, makers: Collection[str]) -> tuple[Outcome, list[dict[str, float]]]:
+def enter_block_by_block(
+    search: Search, step_mw: float, makers: Collection[str]
+) -> tuple[Outcome, list[dict[str, float]]]:
     """The last year, and the capacities of every year. Nobody exits, so the last block overshoots.
 
     The owner of a price maker asks what a block would add to the profit of all that it has.

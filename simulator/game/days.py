@@ -70,7 +70,7 @@ class Days:
         """Days start at local midnight where that is known and leaves a whole one."""
         market, offset = self.market, self.market.uncertainty.utc_offset_hours
         last = market.steps * market.step_hours - HOURS + 1e-9
-        midnights = np.zeros(0)
+        midnights: np.ndarray = np.zeros(0)
         if market.start is not None and market.timezone:
             midnights = np.flatnonzero(market.local_time.hour_of_day == 0) * market.step_hours
         elif market.start is not None and offset is not None:

@@ -91,7 +91,7 @@ def _blocks(columns: Sequence[Sequence[str]], text_columns: int, room: int) -> I
     most = [max(map(cell_len, cells)) for cells in columns]
     least = [
         min(
-            max(cell_len(piece) for piece in ("", *" ".join(cells).split(), *cells[1:] * (n >= text_columns))),
+            max(cell_len(piece) for piece in ("", *" ".join(cells).split(), *(cells[1:] if n >= text_columns else ()))),
             room // 2 - 1,
         )
         for n, cells in enumerate(columns)

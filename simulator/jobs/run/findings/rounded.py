@@ -47,9 +47,12 @@ def finding(summary: Summary, plain: str) -> str:
     if about == "0 MW" or "market_power" in summary:
         opening = f"{plain} Other fits of the curve give {span}."
     elif summary["status"] == APPROXIMATE:
-        return f"Approximate, for the reasons in the notices: about {about} of storage enters ({span}, by the fit alone)."
+        return (
+            f"Approximate, for the reasons in the notices: about {about} of storage enters ({span}, by the fit alone)."
+        )
     else:
-        opening = f"About {about} of storage enters ({span}); it takes the mean daily price spread from about {was} to {now} per MWh."
+        effect = f"it takes the mean daily price spread from about {was} to {now} per MWh"
+        opening = f"About {about} of storage enters ({span}); {effect}."
     return opening + _consumers(summary)
 
 
