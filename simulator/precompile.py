@@ -4,6 +4,7 @@ import atexit
 import os
 import subprocess
 import sys
+import threading
 
 from markets import compiled
 
@@ -18,7 +19,7 @@ def when_the_cache_is_empty() -> None:
 def _start() -> None:
     quiet = subprocess.DEVNULL
     helper = subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet)
-    atexit.register(helper.wait)
+    threading.Thread(target=helper.wait, daemon=True).start()
     atexit.register(helper.kill)
 
 

@@ -64,8 +64,16 @@ def patience(monkeypatch):
     monkeypatch.setattr(sweep_cluster, "CONNECT_SECONDS", 60)
 
 
+def command_of(process):
+    """Empty for one that has just ended."""
+    try:
+        return process.cmdline()
+    except psutil.NoSuchProcess:
+        return []
+
+
 def own_workers(parent):
-    return [child for child in parent.children() if "sweep.pool" in " ".join(child.cmdline())]
+    return [child for child in parent.children() if "sweep.pool" in " ".join(command_of(child))]
 
 
 def once_at(finished, action):
