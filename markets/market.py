@@ -137,6 +137,11 @@ class Market:
         return min([0.0, *(float(prices.min()) for prices in firsts)])
 
     @property
+    def highest_bid(self) -> float:
+        """The most that a store can bid and still give way to the load."""
+        return self.scarcity_price * (1 - 1e-9)
+
+    @property
     def demand_mw(self) -> Floats:
         """The load, and all that consumers and traders bid for."""
         return self.load_mw + bid_mw(self.offered)
@@ -173,10 +178,11 @@ class Market:
         return {key: names for key, names in found.items() if names}
 
     def refuse_offers(self, job: str, advice: str) -> None:
-        """For a job that knows only plants that offer at their cost."""
+        """For a job that knows only energy, from plants that offer at their cost."""
         places = [f"consumers.{d.name}" for d in self.consumers] + [f"traders.{t.name}" for t in self.traders]
         keys = ("must_run_mw", "markup", "subsidy_per_mwh", "policy")
         places += [f"generators.{p.name}.{key}" for p in self.plants for key in keys if getattr(p, key) is not None]
+        places += [f"services.{service.name}" for service in self.services]
         if places:
             raise InputError(f"{job} cannot honour {', '.join(places[:5])}. {advice}")
 

@@ -26,7 +26,7 @@ class Steered(Policy):
 
     def __init__(self, store: Store, outlook: Outlook) -> None:
         super().__init__(store, outlook)
-        self._lowest, self._highest = outlook.priced_market.lowest_offer, outlook.market.scarcity_price * (1 - 1e-9)
+        self._lowest, self._highest = outlook.priced_market.lowest_offer, outlook.market.highest_bid
 
     def bid(self, notice: Notice, stock_mwh: float) -> Bid:
         net_mw = self.share * (self.store.discharge_mw if self.share > 0 else self.store.charge_mw)

@@ -24,7 +24,7 @@ class Timetable(Policy):
         self._day, self._physics = max(round(24 / market.step_hours), 1), Physics.of(store, market.step_hours)
         self._prices: deque[float] = deque(maxlen=MEMORY_DAYS * self._day)
         self._inflow_mwh = store.inflow_mwh(market.steps, market.step_hours)
-        self._lowest, self._highest = market.lowest_offer, market.scarcity_price * (1 - 1e-9)
+        self._lowest, self._highest = market.lowest_offer, market.highest_bid
         self._demand_mw = [0.0] * self._day
 
     def bid(self, notice: Notice, stock_mwh: float) -> Bid:

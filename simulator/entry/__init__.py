@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from agents import Investor
-from agents.policies.foresight import Foresight
 from agents.policies.price_maker import PriceMaker
 from markets.errors import InputError
 from scenarios.schema import EntryTable
@@ -14,7 +13,7 @@ from simulator.entry.base import Outcome, Search
 from simulator.entry.blend import Blend
 from simulator.entry.cournot import Rivals
 from simulator.entry.equilibrium import CuttingPlanes
-from simulator.entry.guide import Guide
+from simulator.entry.guide import Guide, is_foreseen
 from simulator.model import MarketModel
 from simulator.progress import Progress, silent
 
@@ -44,8 +43,7 @@ def search_for(model: MarketModel, max_rounds: int, progress: Progress) -> Searc
                 f"regulation.capacity_payment_per_mw_year: covers the whole fixed cost of {investor.name}, "
                 "so entry would never stop. Lower the payment, or give it a max_mw."
             )
-    foreseen = all(policy is Foresight for policy in model.policies.values()) and not model.order_policies
-    if foreseen and not any(investor.credit_moves for investor in model.investors):
+    if is_foreseen(model):
         return CuttingPlanes(model, max_rounds, progress)
     from simulator.entry.lottery import Lotteries  # it imports SciPy's optimizers, which foresight does without
 
@@ -76,12 +74,10 @@ class Reached:
 
 def reach(model: MarketModel, rules: EntryTable, progress: Progress) -> Reached:
     search, foreseen, doubts = search_for(model, rules.max_rounds, progress), None, tuple[str, ...]()
-    if any(unit.investment.free_hours for unit in model.base.entrants):
+    if _has_free_hours(model):
         foreseen, doubts = _choose_hours(model, rules, progress)
         search = search_for(model, rules.max_rounds, progress)
         search.count_round({})
-        if rules.rule == "myopic" or owners(model, rules):
-            search.notices.append('With hours = "free", the duration is the one that free entry would choose.')
     if rules.rule == "myopic":
         step_mw = rules.step_mw or myopic.default_step_mw(search.peak_mw)
         outcome, years = myopic.enter_block_by_block(search, step_mw, [maker.name for maker in price_makers(model)])
@@ -90,6 +86,10 @@ def reach(model: MarketModel, rules: EntryTable, progress: Progress) -> Reached:
         return Reached(search, foreseen or search.settle({}), doubts=doubts)
     free = Guide(model, progress).free_entry() if price_makers(model) else foreseen or search.settle({})
     return Reached(search, Rivals(search, owners(model, rules), rules.firms, free).equilibrium(), free)
+
+
+def _has_free_hours(model: MarketModel) -> bool:
+    return any(unit.investment.free_hours for unit in model.base.entrants)
 
 
 def _choose_hours(model: MarketModel, rules: EntryTable, progress: Progress) -> tuple[Outcome | None, tuple[str, ...]]:
@@ -128,7 +128,9 @@ def _played(reached: Reached, rules: EntryTable, title: str) -> Entry:
     gains = condition.gains_left(takers, after, may_exit=rules.rule != "myopic")
     doubts = (*condition.doubts(takers, after, gains), *condition.owners_doubts(owners_gain), *reached.doubts)
     gain_left = max([owners_gain, *gains.values()])
-    return Entry(after, search.rounds, notices=tuple(search.notices), gain_left=gain_left, doubts=doubts)
+    inherits_hours = _has_free_hours(model) and (rules.rule == "myopic" or makers)
+    notices = ('With hours = "free", the duration is the one that free entry would choose.',) if inherits_hours else ()
+    return Entry(after, search.rounds, notices=notices, gain_left=gain_left, doubts=doubts)
 
 
 def enter(model: MarketModel, rules: EntryTable, progress: Progress, with_path: bool = True) -> Entry:

@@ -47,7 +47,6 @@ class Search(ABC):
     def __init__(self, model: MarketModel, max_rounds: int, progress: Progress) -> None:
         self.model, self.max_rounds, self.progress = model, max_rounds, progress
         self.rounds = 0
-        self.notices: list[str] = []
         self._names = [investor.name for investor in model.investors]
         self.peak_mw = float(model.base.load_mw.max()) or 1.0
         self._yardstick = np.array([investor.yardstick for investor in model.investors])

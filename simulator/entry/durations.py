@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from agents.mixed_policies import emptied
-from agents.policies.foresight import Foresight
 from simulator.entry.base import Outcome
 from simulator.entry.blend import Blend
 from simulator.entry.condition import TOLERANCE
 from simulator.entry.equilibrium import CuttingPlanes
 from simulator.entry.free_hours import FreeHours
+from simulator.entry.guide import is_foreseen, with_foresight
 from simulator.model import MarketModel
 from simulator.output.wording import figure, percent
 from simulator.progress import Progress, prefixed
@@ -22,10 +21,8 @@ REVISIONS = 4
 
 def foresee(model: MarketModel, max_rounds: int, progress: Progress) -> Outcome | None:
     """Give the model the durations that foresight would choose, and return that equilibrium if it is the model's."""
-    blind = [name for name, policy in model.policies.items() if policy is not Foresight]
-    exact = not (blind or model.order_policies or any(investor.credit_moves for investor in model.investors))
-    seeing = MarketModel(emptied(model.base, blind).without_own_policies(), policy="foresight", ready=False)
-    search = FreeHours(seeing, max_rounds, prefixed(progress, "Choosing durations"))
+    exact = is_foreseen(model)
+    search = FreeHours(with_foresight(model), max_rounds, prefixed(progress, "Choosing durations"))
     solved = search.solve({})
     model.set_hours(search.hours(solved))
     return CuttingPlanes(model, max_rounds, progress).outcome(solved) if exact else None

@@ -17,12 +17,23 @@ LEAST_HURDLE = 0.1
 """Of fixed cost, while a capacity credit is still being revised."""
 
 
+def is_foreseen(model: MarketModel) -> bool:
+    """Whether the equilibrium with foresight is the model's own, so that cutting planes alone can find it."""
+    return not (_blind(model) or model.order_policies or any(investor.credit_moves for investor in model.investors))
+
+
+def with_foresight(model: MarketModel) -> MarketModel:
+    """A model of the same market in which every store has foresight, and nobody bids in a way of the user's own."""
+    return MarketModel(emptied(model.base, _blind(model)).without_own_policies(), policy="foresight", ready=False)
+
+
+def _blind(model: MarketModel) -> set[str]:
+    return {name for name, policy in model.policies.items() if policy is not Foresight}
+
+
 class Guide:
     def __init__(self, model: MarketModel, progress: Progress) -> None:
-        self._blind = {name for name, policy in model.policies.items() if policy is not Foresight}
-        self._model = MarketModel(
-            emptied(model.base, self._blind).without_own_policies(), policy="foresight", ready=False
-        )
+        self._blind, self._model = _blind(model), with_foresight(model)
         self._stands = any(store.name in self._blind for store in model.base.trading_stores)
         self._own_orders = bool(model.order_policies)
         self._progress = lambda line: progress(f"With foresight first. {line}")

@@ -99,6 +99,8 @@ def with_steps(search: Search, mix: Mapping[str, float], rows: list[Row]) -> lis
         power, profit = (np.array([row[key] for row in rows]) for key in ("power_mw", "profit_per_mw_year"))
         steep = (-np.diff(profit) > STEEP * np.abs(profit).max()) & (np.diff(power) > 4 * HAIR * result_mw)
         wanted = [mw for mw in ((power[1:] + power[:-1]) / 2)[steep].tolist() if mw not in tried]
+        if not wanted:
+            break
     return rows
 
 

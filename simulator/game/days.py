@@ -103,8 +103,7 @@ class Days:
 
 def _refuse_what_the_game_lacks(scenario: Scenario) -> None:
     market, advice = scenario.market, "Take it out with --set KEY=none."
-    places = [f"services.{service.name}" for service in market.services]
-    places += [f"entrants.{unit.name}.tariff" for unit in market.entrants if unit.tariff]
+    places = [f"entrants.{unit.name}.tariff" for unit in market.entrants if unit.tariff]
     places += [f'entrants.{unit.name}.hours = "free"' for unit in market.entrants if unit.investment.free_hours]
     with naming(scenario.source):
         market.refuse_offers("the game", advice)

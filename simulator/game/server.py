@@ -108,8 +108,7 @@ def _warm_up(game: Game) -> None:
     short = setup.recipe.model_copy(update={"rounds": lesson_of(game).warm_up})
     play_with_bots(setup.model_copy(update={"recipe": short}), 2)
     for number in range(max(game.stage.round, 1), len(game.rounds) + 1):
-        coming = game.after([game.stage.model_copy(update={"round": number})])
-        lesson_of(game).prepare(coming)
+        lesson_of(game).prepare(game.after([game.stage.model_copy(update={"round": number})]))
 
 
 def _open(path: Path, stack: ExitStack) -> Database:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from markets.assets import Floats
+from markets.market import Market
 from markets.schedule import StorePlan, service_mw
 from markets.services import ByService, Service
 from simulator.output.charts.colours import PALETTE, STORAGE
@@ -17,6 +18,10 @@ LEFT_OUT = (
     "are left out."
 )
 PRICE_UNIT = "per MW and hour"
+
+
+def left_out(market: Market) -> list[str]:
+    return [LEFT_OUT] if market.services else []
 
 
 def measures(service: Service, price: Floats | None, plans: Mapping[str, StorePlan], hours: Floats) -> dict[str, Any]:

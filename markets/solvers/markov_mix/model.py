@@ -31,8 +31,6 @@ def hold_renewables(market: Market) -> Market:
 def build_model(market: Market) -> tuple[Model, tuple[str, ...]]:
     """The model, and a notice for each way in which it departs from the market."""
     market.refuse_offers("markov", "`run --policy markov` can.")
-    for service in market.services:
-        raise InputError(f"markov cannot honour services.{service.name}. `run --policy markov` can.")
     _check_stores(market)
     _check_limits(market)
     store = _pool([store for store in market.stores if store.can_trade])

@@ -15,9 +15,9 @@ from markets.settlement import Record
 from scenarios import Scenario
 from scenarios.scenario import check_scenario
 from simulator.entry import settle
+from simulator.jobs import services
 from simulator.jobs.run.findings.stores import about_foreseen_prices, about_inflow, about_learning
 from simulator.jobs.run.findings.totals import regret
-from simulator.jobs.services import LEFT_OUT
 from simulator.model import MarketModel
 from simulator.output.charts.thinning import kept_ranks
 from simulator.output.currency import in_its_currency
@@ -76,7 +76,7 @@ def compare(
             "stores": _stores(records),
             "price_duration": _price_duration(records),
         },
-        notices=(*scenario.notices, *notices, *_above_foresight(rows), *[LEFT_OUT] * bool(scenario.market.services)),
+        notices=(*scenario.notices, *notices, *_above_foresight(rows), *services.left_out(scenario.market)),
         arguments={"scenario": scenario},
     )
 

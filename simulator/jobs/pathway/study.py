@@ -14,11 +14,11 @@ from scenarios import Scenario
 from scenarios.scenario import check_scenario
 from scenarios.yearly import unread
 from simulator.entry.condition import TOLERANCE
+from simulator.jobs import services
 from simulator.jobs.pathway import checks, play, vintages
 from simulator.jobs.pathway.play import Played
 from simulator.jobs.pathway.sentence import finding
 from simulator.jobs.run.findings.status import APPROXIMATE, BLENDED, EQUILIBRIUM
-from simulator.jobs.services import LEFT_OUT
 from simulator.model import MarketModel
 from simulator.output.currency import in_its_currency
 from simulator.output.result import Result
@@ -80,7 +80,7 @@ def pathway(
             played = play.with_foresight(yearly, technologies, new_model, progress)
 
     summary = {**table.model_dump(exclude={"changes"}), **_summary(played, technologies, table.discount_rate)}
-    notices = checks.about_inputs(scenario, table, technologies) + [LEFT_OUT] * bool(scenario.market.services)
+    notices = checks.about_inputs(scenario, table, technologies) + services.left_out(scenario.market)
     doubts = checks.by_years({year: [*each.doubts, *played.doubts[year]] for year, each in yearly.items()})
     if enters and table.expectations == "myopic":
         try:

@@ -19,11 +19,11 @@ from scenarios import Scenario
 from scenarios.limits import MAX_MAGNITUDE
 from scenarios.scenario import check_scenario
 from scenarios.schema import PlanningTable
+from simulator.jobs import services
 from simulator.jobs.must_run import unsold_notice
 from simulator.jobs.plan import measures as plan_measures
 from simulator.jobs.plan import wording as plan_wording
 from simulator.jobs.plan.cases import Case, case_tables, variants
-from simulator.jobs.services import LEFT_OUT
 from simulator.output.currency import in_its_currency
 from simulator.output.result import Result
 from simulator.progress import Progress, silent
@@ -90,7 +90,7 @@ def plan(
     notices += plan_wording.about_distortions(scenario.market)
     notices += unsold_notice(best.market, best.output_mw, best.horizon.hours)
     notices += plan_wording.about_answer(best, summary, gap)
-    notices += [LEFT_OUT] if market.services else []
+    notices += services.left_out(market)
     if reserves:
         summary["reserves"] = vars(reserves)
         if planning.reserve_contingency_mw is None:

@@ -151,7 +151,7 @@ def run(
             *stores.about_stock(record),
             *stores.about_learning(record.market),
             *stores.about_foreseen_prices(record.market),
-            *[services.LEFT_OUT] * bool(record.service_price),
+            *services.left_out(record.market),
             *(stores.about_inflow(record.market) if against_no_stores else ()),
             *regulation.credit_notice(summary),
             *regulation.shedding_notice(record),
